@@ -5,6 +5,7 @@ use std::path::Path;
 
 use ndarray::{ArrayRef, ArrayViewD, Dimension};
 
+use crate::output::write_seekable;
 use crate::placement::resize;
 use crate::{Convention, Crs, Error, ErrorKind, Frame};
 use crate::{check_output, write_array, write_integers, write_whole};
@@ -144,7 +145,7 @@ impl<'a> Field<'a> {
     }
 
     fn write(&self, path: &Path, target: Target) -> Result<(), Error> {
-        write_whole(path, |file| match target {
+        write_seekable(path, |file| match target {
             Target::Npy => unreachable!("an array is written with no frame"),
             Target::Csv => self.write_rows(file, ",", None),
             Target::Tiff => crate::tiff::write(self, file),
@@ -187,7 +188,7 @@ impl<'a> Field<'a> {
             if self.are_labels {
                 block.extend((value as i32).to_le_bytes());
             } else {
-                block.extend(if value.is_finite() { value } else { f64::NAN }.to_le_bytes());
+                block.extend(finite_or_nan(value).to_le_bytes());
             }
             if block.len() >= 1 << 16 {
                 file.write_all(&block)?;
@@ -217,4 +218,9 @@ impl<'a> Field<'a> {
         }
         Ok(())
     }
+}
+
+/// A value as binary formats hold it: where nothing arrived, there is no data.
+pub(crate) fn finite_or_nan(value: f64) -> f64 {
+    if value.is_finite() { value } else { f64::NAN }
 }

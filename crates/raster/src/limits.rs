@@ -3,6 +3,8 @@
 use crate::ErrorKind;
 
 const GIBIBYTE: f64 = (1_u64 << 30) as f64;
+/// The most bytes that one deflated byte can stand for.
+pub(crate) const DEFLATE_EXPANSION: u64 = 1032;
 
 /// The most nodes and memory that one grid may take: by default 10^9 nodes and 16 GiB.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

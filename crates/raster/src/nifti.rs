@@ -2,6 +2,9 @@
 //!
 //! The first axis varies fastest. The frame is the sform if there is one, else the qform, else the
 //! bare voxel sizes.
+//!
+//! The `nifti` crate, as of 0.18, would spare only the table of offsets below: it panics on a qform
+//! whose `qfac` is 0, which the standard reads as 1, and writes only to a path that it opens itself.
 
 use std::array::from_fn;
 use std::io::{self, Read, Write};
@@ -12,7 +15,7 @@ use flate2::write::GzEncoder;
 use ndarray::{ArrayD, IxDyn, ShapeBuilder};
 
 use crate::field::Field;
-use crate::limits::product;
+use crate::limits::{DEFLATE_EXPANSION, product};
 use crate::placement::{Placement, resize};
 use crate::sample::Fields;
 use crate::{Crs, ErrorKind, Format, Raster, ReadOptions, SampleType, TensorOrder, Unit};
@@ -44,8 +47,8 @@ pub(crate) fn read(
     options: &ReadOptions,
 ) -> Result<Raster, ErrorKind> {
     if gzip {
-        // Deflate expands at most 1032 times.
-        read_plain(&mut MultiGzDecoder::new(file), length, length.saturating_mul(1032), options)
+        let most_bytes = length.saturating_mul(DEFLATE_EXPANSION);
+        read_plain(&mut MultiGzDecoder::new(file), length, most_bytes, options)
     } else {
         read_plain(file, length, length, options)
     }

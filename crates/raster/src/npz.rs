@@ -1,27 +1,22 @@
 //! NumPy's `.npz`: a ZIP or ZIP64 archive of `.npy` files, stored or deflated.
 
-use std::io::{Read, SeekFrom};
+use std::io::Read;
 
-use flate2::CrcReader;
 use flate2::read::DeflateDecoder;
 use ndarray::ArrayD;
+use rawzip::{CompressionMethod, RECOMMENDED_BUFFER_SIZE, ZipArchive, ZipArchiveEntryWayfinder};
 
 use crate::input::Source;
-use crate::sample::Fields;
+use crate::limits::DEFLATE_EXPANSION;
 use crate::{ErrorKind, Format, ReadOptions, npy};
 
-/// How much of the file's end is searched for the directory: room for thousands of arrays.
-const TAIL: u64 = 1 << 20;
 const TRUNCATED: ErrorKind = ErrorKind::Truncated { format: Format::Npz };
 
 struct Member {
     name: String,
-    is_encrypted: bool,
-    method: u64,
-    checksum: u64,
-    size: u64,
-    packed: u64,
-    offset: u64,
+    /// `None` if it is encrypted.
+    method: Option<CompressionMethod>,
+    place: ZipArchiveEntryWayfinder,
 }
 
 pub(crate) fn read(
@@ -29,80 +24,55 @@ pub(crate) fn read(
     length: u64,
     options: &ReadOptions,
 ) -> Result<ArrayD<f64>, ErrorKind> {
-    let failed = |cause| ErrorKind::reading(Format::Npz, cause);
-    let (tail_start, mut tail) = (length.saturating_sub(TAIL), Vec::new());
-    file.seek(SeekFrom::Start(tail_start))
-        .and_then(|_| file.read_to_end(&mut tail))
-        .map_err(failed)?;
-    let members = members(&tail, tail_start).ok_or(TRUNCATED)?;
-    let member = match &members[..] {
-        [] => return Err(ErrorKind::UnknownFormat),
-        [only] if options.array.is_none() => Some(only),
-        _ => members.iter().find(|member| Some(&member.name) == options.array.as_ref()),
-    };
-    let names = || members.iter().map(|member| member.name.clone()).collect();
-    let member = member.ok_or_else(|| ErrorKind::ArrayName { names: names() })?;
+    let mut buffer = vec![0; RECOMMENDED_BUFFER_SIZE];
+    let archive = ZipArchive::from_seekable(file, &mut buffer).map_err(failed)?;
+    let (mut entries, mut members) = (archive.entries(&mut buffer), Vec::new());
+    while let Some(entry) = entries.next_entry().map_err(failed)? {
+        if let Some(name) = entry.file_path().as_bytes().strip_suffix(b".npy") {
+            members.push(Member {
+                name: String::from_utf8_lossy(name).into_owned(),
+                method: (!entry.flags().is_encrypted()).then(|| entry.compression_method()),
+                place: entry.wayfinder(),
+            });
+        }
+    }
+    let Member { method, place, .. } = *choose(&members, options.array.as_deref())?;
 
-    let mut local = [0; 30];
-    file.seek(SeekFrom::Start(member.offset.min(length)))
-        .and_then(|_| file.read_exact(&mut local))
-        .map_err(failed)?;
-    let local = Fields { bytes: &local, big_endian: false };
-    file.seek(SeekFrom::Current((local.at(26, 2) + local.at(28, 2)) as i64)).map_err(failed)?;
-    let packed = file.take(member.packed);
-    let (content, expansion): (Box<dyn Read>, u64) = match (member.method, member.is_encrypted) {
-        (0, false) => (Box::new(packed), 1),
-        (8, false) => (Box::new(DeflateDecoder::new(packed)), 1032),
+    let entry = archive.get_entry(place).map_err(failed)?;
+    let (content, expansion): (Box<dyn Read>, u64) = match method {
+        Some(CompressionMethod::STORE) => (Box::new(entry.reader()), 1),
+        Some(CompressionMethod::DEFLATE) => {
+            (Box::new(DeflateDecoder::new(entry.reader())), DEFLATE_EXPANSION)
+        }
         _ => {
             let cure = "save it with numpy.savez or savez_compressed";
             return Err(ErrorKind::unsupported(Format::Npz, "this compression", cure));
         }
     };
-    if member.size > member.packed.min(length).saturating_mul(expansion) {
+    let size = place.uncompressed_size_hint();
+    if size > place.compressed_size_hint().min(length).saturating_mul(expansion) {
         return Err(TRUNCATED);
     }
-    let mut content = CrcReader::new(content.take(member.size));
-    let values = npy::read(&mut content, member.size, options.limits)?;
-    if u64::from(content.crc().sum()) != member.checksum {
-        return Err(ErrorKind::damaged(Format::Npz, "its checksum is wrong"));
-    }
-    Ok(values)
+    // The checksum is verified as the last byte is read.
+    npy::read(&mut entry.verifying_reader(content.take(size)), size, options.limits)
 }
 
-/// The arrays in the central directory, given the file's bytes from `tail_start` on.
-fn members(tail: &[u8], tail_start: u64) -> Option<Vec<Member>> {
-    let fields = Fields { bytes: tail, big_endian: false };
-    let find = |signature| tail.windows(4).rposition(|window| window == signature);
-    let start = match fields.get(find(b"PK\x05\x06")? + 16, 4)? {
-        0xffff_ffff => fields.get(find(b"PK\x06\x06")? + 48, 8)?,
-        start => start,
-    };
-    let mut rest = tail.get(usize::try_from(start.checked_sub(tail_start)?).ok()?..)?;
-    let mut members = Vec::new();
-    while rest.starts_with(b"PK\x01\x02") {
-        let entry = Fields { bytes: rest.split_off(..46)?, big_endian: false };
-        let [name, extra, _] = [28, 30, 32].map(|at| rest.split_off(..entry.at(at, 2) as usize));
-        let mut extra = Fields { bytes: extra?, big_endian: false };
-        while extra.get(0, 2).is_some_and(|id| id != 1) {
-            extra.bytes = extra.bytes.get(4 + extra.get(2, 2)? as usize..)?;
-        }
-        // A field that is all ones has its value in the ZIP64 block, in this order.
-        let mut wide = (4..).step_by(8).map(|at| extra.get(at, 8));
-        let [size, packed, offset] = [24, 20, 42].map(|at| match entry.at(at, 4) {
-            0xffff_ffff => wide.next()?,
-            narrow => Some(narrow),
-        });
-        if let Some(name) = name?.strip_suffix(b".npy") {
-            members.push(Member {
-                name: String::from_utf8_lossy(name).into_owned(),
-                is_encrypted: entry.at(8, 2) & 1 == 1,
-                method: entry.at(10, 2),
-                checksum: entry.at(16, 4),
-                size: size?,
-                packed: packed?,
-                offset: offset?,
-            });
+fn choose<'a>(members: &'a [Member], name: Option<&str>) -> Result<&'a Member, ErrorKind> {
+    let names = || members.iter().map(|member| member.name.clone()).collect();
+    match (members, name) {
+        ([], _) => Err(ErrorKind::UnknownFormat),
+        ([only], None) => Ok(only),
+        _ => {
+            let named = members.iter().find(|member| Some(member.name.as_str()) == name);
+            named.ok_or_else(|| ErrorKind::ArrayName { names: names() })
         }
     }
-    Some(members)
+}
+
+fn failed(error: rawzip::Error) -> ErrorKind {
+    match error.into_kind() {
+        rawzip::ErrorKind::MissingEndOfCentralDirectory | rawzip::ErrorKind::Eof => TRUNCATED,
+        rawzip::ErrorKind::IO(cause) => ErrorKind::reading(Format::Npz, cause),
+        cause => ErrorKind::damaged(Format::Npz, rawzip::Error::from(cause)),
+    }
 }

@@ -100,7 +100,14 @@ pub fn write_whole(
     path: impl AsRef<Path>,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<(), Error> {
-    let path = path.as_ref();
+    write_seekable(path.as_ref(), |file| write(file))
+}
+
+/// As [`write_whole`], for a format that goes back to fill in its header.
+pub(crate) fn write_seekable(
+    path: &Path,
+    write: impl FnOnce(&mut BufWriter<&mut fs::File>) -> io::Result<()>,
+) -> Result<(), Error> {
     let (mut draft, target) = draft(path).map_err(|kind| Error::new(path, kind))?;
     let written = {
         let mut buffered = BufWriter::new(draft.as_file_mut());

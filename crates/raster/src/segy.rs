@@ -1,6 +1,9 @@
 //! SEG-Y up to revision 2, with traces of one length.
 //!
 //! Models put metres, millimetres or anything else in the sample interval, so spacing is not read.
+//!
+//! The `giga-segy-in` crate, as of 0.5, is not used because it converts samples only to `f32`, which
+//! rounds doubles and 32-bit integers.
 
 use std::io::SeekFrom;
 

@@ -8,6 +8,7 @@ use weezl::decode::Configuration;
 
 use super::{RECODE, damaged, unsupported};
 use crate::ErrorKind;
+use crate::limits::DEFLATE_EXPANSION;
 use crate::sample::Fields;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -41,7 +42,7 @@ impl Codec {
         match self {
             Self::Plain => 1,
             Self::Lzw => 4096,
-            Self::Deflate => 1032,
+            Self::Deflate => DEFLATE_EXPANSION,
             Self::PackBits => 64,
         }
     }

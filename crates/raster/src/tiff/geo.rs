@@ -1,6 +1,8 @@
 //! GeoTIFF's keys and tags: where the pixels lie, and in which system.
 
-use super::directory::{Directory, tag};
+use tiff::tags::Tag;
+
+use super::directory::Directory;
 use super::{damaged, unsupported};
 use crate::crs::{FOOT, GeoKeys, SURVEY_FOOT};
 use crate::placement::Placement;
@@ -17,6 +19,12 @@ const LINEAR_UNIT: u16 = 3076;
 const LINEAR_UNIT_SIZE: u16 = 3077;
 const VERTICAL_SYSTEM: u16 = 4096;
 const VERTICAL_UNIT: u16 = 4099;
+
+/// Where a key's value lies, if not in the key itself.
+const IN_DOUBLES: u16 = Tag::GeoDoubleParamsTag.to_u16();
+const IN_TEXT: u16 = Tag::GeoAsciiParamsTag.to_u16();
+/// GDAL's tag for scale, offset and unit, as XML.
+pub(super) const METADATA: Tag = Tag::Unknown(42112);
 
 const PROJECTED: u16 = 1;
 const GEOGRAPHIC: u16 = 2;
@@ -40,12 +48,13 @@ const LENGTHS: [(u16, f64); 8] = [
 
 impl GeoKeys {
     fn of(page: &Directory) -> Option<Self> {
-        let shorts: Vec<_> = page.integers(tag::GEO_KEYS).map(|short| short as u16).collect();
+        let shorts: Vec<_> =
+            page.integers(Tag::GeoKeyDirectoryTag).map(|short| short as u16).collect();
         let (header, entries) = shorts.as_chunks::<4>().0.split_first()?;
         Some(Self {
             entries: entries.iter().take(header[3].into()).copied().collect(),
-            doubles: page.doubles(tag::GEO_DOUBLES),
-            text: page.bytes(tag::GEO_TEXT).unwrap_or_default().to_vec(),
+            doubles: page.doubles(Tag::GeoDoubleParamsTag),
+            text: page.bytes(Tag::GeoAsciiParamsTag).unwrap_or_default().to_vec(),
         })
     }
 
@@ -77,12 +86,7 @@ impl GeoKeys {
                 (None, Some(wkt), _) => {
                     keys.set(MODEL, USER_DEFINED);
                     keys.text = format!("{WKT_MARK}{wkt}|\0").into();
-                    keys.entries.push([
-                        PROJECTED_CITATION,
-                        tag::GEO_TEXT,
-                        keys.text.len() as u16 - 1,
-                        0,
-                    ]);
+                    keys.entries.push([PROJECTED_CITATION, IN_TEXT, keys.text.len() as u16 - 1, 0]);
                 }
                 (_, _, Unit::Degrees) => {
                     keys.set(MODEL, GEOGRAPHIC);
@@ -102,7 +106,7 @@ impl GeoKeys {
                 let known = LENGTHS.iter().find(|length| (length.1 / size - 1.0).abs() < 1e-9);
                 keys.set(LINEAR_UNIT, known.map_or(USER_DEFINED, |length| length.0));
                 if known.is_none() {
-                    keys.entries.push([LINEAR_UNIT_SIZE, tag::GEO_DOUBLES, 1, 0]);
+                    keys.entries.push([LINEAR_UNIT_SIZE, IN_DOUBLES, 1, 0]);
                     keys.doubles.push(size);
                 }
             }
@@ -117,7 +121,8 @@ impl GeoKeys {
 
 pub(super) fn placement(page: &Directory) -> Result<Option<Placement>, ErrorKind> {
     let [matrix, scale, ties] =
-        [tag::TRANSFORMATION, tag::PIXEL_SCALE, tag::TIEPOINTS].map(|tag| page.doubles(tag));
+        [Tag::ModelTransformationTag, Tag::ModelPixelScaleTag, Tag::ModelTiepointTag]
+            .map(|tag| page.doubles(tag));
     let (down, across, corner) = match (&matrix[..], &scale[..], &ties[..]) {
         (_, &[dx, dy, ..], &[column, row, _, x, y, ..]) => {
             ([0.0, -dy], [dx, 0.0], [x - column * dx, y + row * dy])
@@ -151,15 +156,14 @@ pub(super) fn crs(page: &Directory) -> Result<Crs, ErrorKind> {
         (Unit::Degrees, system(GEOGRAPHIC_SYSTEM))
     } else {
         let epsg = system(PROJECTED_SYSTEM);
-        let stated = || {
-            keys.doubles.get(usize::from(keys.find(LINEAR_UNIT_SIZE, tag::GEO_DOUBLES)?)).copied()
-        };
+        let stated =
+            || keys.doubles.get(usize::from(keys.find(LINEAR_UNIT_SIZE, IN_DOUBLES)?)).copied();
         // GeoTIFF 1.1 leaves the unit to the system's code. These are Web Mercator and UTM zones.
         let implied = matches!(epsg, Some(3857 | 25828..=25838 | 26901..=26923 | 32601..=32761));
         let size = keys.length(LINEAR_UNIT).or_else(stated).or(implied.then_some(1.0));
         (size.filter(|size| size.is_normal() && *size > 0.0).map_or(cited.unit, Unit::Metres), epsg)
     };
-    let metadata = page.text(tag::METADATA).unwrap_or_default();
+    let metadata = page.text(METADATA).unwrap_or_default();
     let named = item(&metadata, "unittype", 0).map(str::to_lowercase);
     let vertical =
         keys.length(VERTICAL_UNIT).or(match (keys.code(VERTICAL_SYSTEM), named.as_deref()) {

@@ -1,4 +1,8 @@
 //! TIFF 6.0, BigTIFF and GeoTIFF, with GDAL's tags for nodata, scale and offset.
+//!
+//! The `tiff` crate writes. Reading is done here because its decoder, as of 0.11.3, refuses the
+//! palettes of land-cover maps and GDAL's masks, sparse tiles and 12-bit samples, and panics on
+//! tiles with a plane for each band.
 
 mod codec;
 mod directory;
@@ -7,13 +11,14 @@ mod pixels;
 mod write;
 
 use ndarray::ArrayD;
+use tiff::tags::Tag;
 
-use self::directory::{Directory, tag};
+use self::directory::Directory;
 use self::pixels::Pixels;
 pub(crate) use self::write::write;
 use crate::{ErrorKind, Format, Raster, ReadOptions};
 
-/// The bits of `SUBFILE_TYPE`.
+/// The bits of `NewSubfileType`.
 const OVERVIEW: u64 = 1;
 const MASK: u64 = 4;
 
@@ -22,7 +27,7 @@ pub(crate) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Raster, ErrorK
     let of_kind = |kind| {
         directories
             .iter()
-            .filter(move |page| page.or(tag::SUBFILE_TYPE, 0) & (OVERVIEW | MASK) == kind)
+            .filter(move |page| page.or(Tag::NewSubfileType, 0) & (OVERVIEW | MASK) == kind)
     };
     if of_kind(0).count() > 1 {
         return Err(unsupported("several pages", "save the volume as NIfTI or .npy"));
@@ -32,7 +37,7 @@ pub(crate) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Raster, ErrorK
     let (placement, crs) = (geo::placement(page)?, geo::crs(page)?);
 
     let has_alpha =
-        pixels.bands > 1 && matches!(page.integers(tag::EXTRA_SAMPLES).last(), Some(1 | 2));
+        pixels.bands > 1 && matches!(page.integers(Tag::ExtraSamples).last(), Some(1 | 2));
     let bands = pixels.bands - usize::from(has_alpha);
     let chosen = match options.band {
         Some(band) if band == 0 || (band > bands && bands > 1) => {
@@ -41,7 +46,7 @@ pub(crate) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Raster, ErrorK
         Some(band) if bands > 1 => band - 1..band,
         _ => 0..bands,
     };
-    let nodata = match page.text(tag::NODATA) {
+    let nodata = match page.text(Tag::GdalNodata) {
         Some(text) => Some(pixels.as_stored(number(&text)?)),
         None => None,
     };
@@ -49,7 +54,7 @@ pub(crate) fn read(bytes: &[u8], options: &ReadOptions) -> Result<Raster, ErrorK
     for value in values.iter_mut().filter(|value| Some(**value) == nodata) {
         *value = f64::NAN;
     }
-    let metadata = page.text(tag::METADATA).unwrap_or_default();
+    let metadata = page.text(geo::METADATA).unwrap_or_default();
     for (k, band) in chosen.clone().enumerate().filter(|_| !metadata.is_empty()) {
         let scale = geo::item(&metadata, "scale", band).map_or(Ok(1.0), number)?;
         let offset = geo::item(&metadata, "offset", band).map_or(Ok(0.0), number)?;

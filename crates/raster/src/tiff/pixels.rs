@@ -2,8 +2,10 @@
 
 use std::ops::Range;
 
+use tiff::tags::Tag;
+
 use super::codec::{Codec, add_differences, join_planes};
-use super::directory::{Directory, tag};
+use super::directory::Directory;
 use super::{RECODE, TRUNCATED, damaged, unsupported};
 use crate::limits::product;
 use crate::{ErrorKind, Limits, SampleType};
@@ -28,30 +30,33 @@ pub(super) struct Pixels<'a> {
 impl<'a> Pixels<'a> {
     pub(super) fn new(page: &Directory<'a>) -> Result<Self, ErrorKind> {
         let size = |tag, default| page.or(tag, default).min(u32::MAX.into()) as usize;
-        let (shape, bands) = ([size(tag::HEIGHT, 0), size(tag::WIDTH, 0)], size(tag::BANDS, 1));
-        let (tile, offsets, lengths) = match page.bytes(tag::TILE_WIDTH) {
+        let (shape, bands) =
+            ([size(Tag::ImageLength, 0), size(Tag::ImageWidth, 0)], size(Tag::SamplesPerPixel, 1));
+        let (tile, offsets, lengths) = match page.bytes(Tag::TileWidth) {
             Some(_) => {
-                let tile = [size(tag::TILE_HEIGHT, 0), size(tag::TILE_WIDTH, 0)];
+                let tile = [size(Tag::TileLength, 0), size(Tag::TileWidth, 0)];
                 let offsets =
-                    page.bytes(tag::TILE_OFFSETS).map(|_| (tag::TILE_OFFSETS, tag::TILE_BYTES));
-                let (offsets, lengths) = offsets.unwrap_or((tag::STRIP_OFFSETS, tag::STRIP_BYTES));
+                    page.bytes(Tag::TileOffsets).map(|_| (Tag::TileOffsets, Tag::TileByteCounts));
+                let (offsets, lengths) =
+                    offsets.unwrap_or((Tag::StripOffsets, Tag::StripByteCounts));
                 (tile, offsets, lengths)
             }
             None => {
-                let rows = size(tag::STRIP_ROWS, u64::MAX).min(shape[0]);
-                ([rows, shape[1]], tag::STRIP_OFFSETS, tag::STRIP_BYTES)
+                let rows = size(Tag::RowsPerStrip, u64::MAX).min(shape[0]);
+                ([rows, shape[1]], Tag::StripOffsets, Tag::StripByteCounts)
             }
         };
         if shape.contains(&0) || tile.contains(&0) || !(1..=65535).contains(&bands) {
             return Err(damaged("it has no size"));
         }
-        let codec = Codec::new(page.or(tag::COMPRESSION, 1))?;
+        let codec = Codec::new(page.or(Tag::Compression, 1))?;
         for (is_met, feature) in [
-            (page.or(tag::PHOTOMETRIC, 1) != 6, "YCbCr colours"),
-            (page.or(tag::FILL_ORDER, 1) == 1, "reversed bits"),
-            (page.or(tag::ORIENTATION, 1) == 1, "a turned or mirrored orientation"),
+            (page.or(Tag::PhotometricInterpretation, 1) != 6, "YCbCr colours"),
+            (page.or(Tag::FillOrder, 1) == 1, "reversed bits"),
+            (page.or(Tag::Orientation, 1) == 1, "a turned or mirrored orientation"),
             (
-                page.integers(tag::BITS).all(|bits| bits == page.or(tag::BITS, 1)),
+                page.integers(Tag::BitsPerSample)
+                    .all(|bits| bits == page.or(Tag::BitsPerSample, 1)),
                 "bands of several types",
             ),
         ] {
@@ -62,12 +67,12 @@ impl<'a> Pixels<'a> {
 
         // libtiff applies a predictor only within these two schemes.
         let predictor = if matches!(codec, Codec::Lzw | Codec::Deflate) {
-            page.or(tag::PREDICTOR, 1)
+            page.or(Tag::Predictor, 1)
         } else {
             1
         };
-        let (bits, big_endian) = (size(tag::BITS, 1), page.file.big_endian);
-        let kind = match page.or(tag::SAMPLE_FORMAT, 1) {
+        let (bits, big_endian) = (size(Tag::BitsPerSample, 1), page.file.big_endian);
+        let kind = match page.or(Tag::SampleFormat, 1) {
             1 | 4 => 'u',
             2 => 'i',
             3 => 'f',
@@ -83,7 +88,7 @@ impl<'a> Pixels<'a> {
             ));
         }
 
-        let interleaved = if page.or(tag::PLANAR, 1) == 2 { 1 } else { bands };
+        let interleaved = if page.or(Tag::PlanarConfiguration, 1) == 2 { 1 } else { bands };
         let count =
             product(&[shape[0].div_ceil(tile[0]), shape[1].div_ceil(tile[1]), bands / interleaved]);
         let (offsets, lengths) = (page.integers(offsets), page.integers(lengths));

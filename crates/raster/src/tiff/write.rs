@@ -1,84 +1,81 @@
 //! Writing uncompressed strips, as BigTIFF once they near 4 GiB.
 
-use std::io::{self, Write};
+use std::io::{self, Seek, Write};
 
-use super::directory::tag;
+use tiff::encoder::colortype::{ColorType, Gray64Float, GrayI32};
+use tiff::encoder::{
+    DirectoryEncoder, TiffEncoder, TiffKind, TiffKindBig, TiffKindStandard, TiffValue,
+};
+use tiff::tags::{ExtraSamples, Tag, Type};
+use tiff::{TiffError, TiffResult};
+
 use crate::Convention;
 use crate::crs::GeoKeys;
-use crate::field::Field;
+use crate::field::{Field, finite_or_nan};
 
-/// A TIFF type's code, and the size of one value.
-type Kind = (u16, usize);
-const TEXT: Kind = (2, 1);
-const SHORT: Kind = (3, 2);
-const LONG: Kind = (4, 4);
-const DOUBLE: Kind = (12, 8);
-const LONG8: Kind = (16, 8);
+const STRIP_BYTES: usize = 1 << 16;
 
-/// A tag, its type, and the bits of each value.
-type Entry = (u16, Kind, Vec<u64>);
-
-pub(crate) fn write(field: &Field, file: &mut dyn Write) -> io::Result<()> {
-    write_as(field, (field.values.len() * field.size()) as u64 > 4_000_000_000, file)
+pub(crate) fn write(field: &Field, file: impl Write + Seek) -> io::Result<()> {
+    let written = if (field.values.len() * field.size()) as u64 > 4_000_000_000 {
+        write_as::<TiffKindBig>(field, file)
+    } else {
+        write_as::<TiffKindStandard>(field, file)
+    };
+    written.map_err(|error| match error {
+        TiffError::IoError(cause) => cause,
+        cause => io::Error::other(cause),
+    })
 }
 
-fn write_as(field: &Field, is_big: bool, file: &mut dyn Write) -> io::Result<()> {
-    let ([height, width, _], bands) =
-        (field.shape().map(|length| length as u64), field.components());
-    let row_bytes = width * (bands * field.size()) as u64;
-    let strip_rows = ((1 << 16) / row_bytes).clamp(1, height);
-    let (signature, word): (&[u8], _) =
-        if is_big { (b"II+\0\x08\0\0\0", LONG8) } else { (b"II*\0", LONG) };
-    let start = (signature.len() + word.1) as u64;
-    let tops = || (0..height).step_by(strip_rows as usize);
-    let (format, nodata) = if field.are_labels { (2, "-1\0") } else { (3, "nan\0") };
-
-    let mut entries = vec![
-        (tag::WIDTH, LONG, vec![width]),
-        (tag::HEIGHT, LONG, vec![height]),
-        (tag::BITS, SHORT, vec![8 * field.size() as u64; bands]),
-        (tag::COMPRESSION, SHORT, vec![1]),
-        (tag::PHOTOMETRIC, SHORT, vec![1]),
-        (tag::STRIP_OFFSETS, word, tops().map(|top| start + top * row_bytes).collect()),
-        (tag::BANDS, SHORT, vec![bands as u64]),
-        (tag::STRIP_ROWS, LONG, vec![strip_rows]),
-        (
-            tag::STRIP_BYTES,
-            word,
-            tops().map(|top| strip_rows.min(height - top) * row_bytes).collect(),
-        ),
-        (tag::PLANAR, SHORT, vec![1]),
-        (tag::EXTRA_SAMPLES, SHORT, vec![0; bands - 1]),
-        (tag::SAMPLE_FORMAT, SHORT, vec![format; bands]),
-        (tag::NODATA, TEXT, nodata.bytes().map(u64::from).collect()),
-    ];
-    entries.extend(georeferencing(field));
-    entries.retain(|(_, _, values)| !values.is_empty());
-    entries.sort_unstable();
-
-    let directory_start = start + height * row_bytes;
-    file.write_all(signature)?;
-    file.write_all(&directory_start.to_le_bytes()[..word.1])?;
-    field.write_binary(file, field.values.view())?;
-    file.write_all(&directory(&entries, directory_start, word.1))
+fn write_as<K: TiffKind>(field: &Field, file: impl Write + Seek) -> TiffResult<()> {
+    if field.are_labels {
+        image::<K, GrayI32>(field, file, "-1", |label| label as i32)
+    } else {
+        image::<K, Gray64Float>(field, file, "nan", finite_or_nan)
+    }
 }
 
-/// None for an array or a picture that has been given no place.
-fn georeferencing(field: &Field) -> Vec<Entry> {
+fn image<K: TiffKind, C: ColorType>(
+    field: &Field,
+    file: impl Write + Seek,
+    nodata: &str,
+    sample: impl Fn(f64) -> C::Inner,
+) -> TiffResult<()>
+where
+    [C::Inner]: TiffValue,
+{
+    let ([height, width, _], bands) = (field.shape(), field.components());
+    let mut encoder = TiffEncoder::<_, K>::new_generic(file)?;
+    let mut image = encoder.new_image::<C>(width.try_into()?, height.try_into()?)?;
+    if bands > 1 {
+        image.extra_samples(&vec![ExtraSamples::Unspecified; bands - 1])?;
+    }
+    image.rows_per_strip((STRIP_BYTES / (width * bands * field.size())).clamp(1, height) as u32)?;
+    image.encoder().write_tag(Tag::GdalNodata, nodata)?;
+    georeference(field, image.encoder())?;
+    let mut samples = field.values.iter().copied().map(sample);
+    while let count @ 1.. = image.next_strip_sample_count() {
+        image.write_strip(&samples.by_ref().take(count as usize).collect::<Vec<_>>())?;
+    }
+    image.finish()
+}
+
+/// Adds nothing for an array or a picture that has been given no place.
+fn georeference(
+    field: &Field,
+    tags: &mut DirectoryEncoder<impl Write + Seek, impl TiffKind>,
+) -> TiffResult<()> {
     if field.convention != Convention::World
         && field.spacing == [1.0; 3]
         && field.origin == [0.0; 3]
     {
-        return Vec::new();
+        return Ok(());
     }
-    let doubles = |tag, values: &[f64]| (tag, DOUBLE, values.iter().map(|x| x.to_bits()).collect());
     let [down, across, _] = field.steps();
     let [x, y] = [0, 1].map(|k| field.origin[k] - 0.5 * (down[k] + across[k]));
-    let mut entries = if down[0] == 0.0 && across[1] == 0.0 && down[1] < 0.0 && across[0] > 0.0 {
-        vec![
-            doubles(tag::PIXEL_SCALE, &[across[0], -down[1], 0.0]),
-            doubles(tag::TIEPOINTS, &[0.0, 0.0, 0.0, x, y, 0.0]),
-        ]
+    if down[0] == 0.0 && across[1] == 0.0 && down[1] < 0.0 && across[0] > 0.0 {
+        tags.write_tag(Tag::ModelPixelScaleTag, [across[0], -down[1], 0.0])?;
+        tags.write_tag(Tag::ModelTiepointTag, [0.0, 0.0, 0.0, x, y, 0.0])?;
     } else {
         let rows = [
             [across[0], down[0], 0.0, x],
@@ -86,39 +83,25 @@ fn georeferencing(field: &Field) -> Vec<Entry> {
             [0.0; 4],
             [0.0, 0.0, 0.0, 1.0],
         ];
-        vec![doubles(tag::TRANSFORMATION, rows.as_flattened())]
-    };
-    let keys = GeoKeys::stating(field.crs);
-    if !keys.entries.is_empty() {
-        let header = [1, 1, 0, keys.entries.len() as u16];
-        let shorts = header.iter().chain(keys.entries.as_flattened()).map(|&short| short.into());
-        entries.push((tag::GEO_KEYS, SHORT, shorts.collect()));
-        entries.push(doubles(tag::GEO_DOUBLES, &keys.doubles));
-        entries.push((tag::GEO_TEXT, TEXT, keys.text.into_iter().map(u64::from).collect()));
+        tags.write_tag(Tag::ModelTransformationTag, rows.as_flattened())?;
     }
-    entries
-}
-
-/// A directory that is to stand at `start`, followed by the values too long for its entries.
-fn directory(entries: &[Entry], start: u64, word: usize) -> Vec<u8> {
-    let bytes = |number: u64, size| number.to_le_bytes().into_iter().take(size);
-    let mut table: Vec<u8> = bytes(entries.len() as u64, if word == 8 { 8 } else { 2 }).collect();
-    let overflow_start = start + (table.len() + entries.len() * (4 + 2 * word) + word) as u64;
-    let mut overflow = Vec::new();
-    for &(tag, (code, size), ref values) in entries {
-        table.extend([tag, code].map(u16::to_le_bytes).as_flattened());
-        table.extend(bytes(values.len() as u64, word));
-        let mut content: Vec<u8> = values.iter().flat_map(|&value| bytes(value, size)).collect();
-        content.resize(content.len().next_multiple_of(2).max(word), 0);
-        if content.len() == word {
-            table.extend(content);
-        } else {
-            table.extend(bytes(overflow_start + overflow.len() as u64, word));
-            overflow.extend(content);
-        }
+    let GeoKeys { entries, doubles, mut text } = GeoKeys::stating(field.crs);
+    if entries.is_empty() {
+        return Ok(());
     }
-    table.extend(bytes(0, word).chain(overflow));
-    table
+    let header = [1, 1, 0, entries.len() as u16];
+    tags.write_tag(Tag::GeoKeyDirectoryTag, &[&header, entries.as_flattened()].concat()[..])?;
+    if !doubles.is_empty() {
+        tags.write_tag(Tag::GeoDoubleParamsTag, &doubles[..])?;
+    }
+    if !text.is_empty() {
+        // What follows must start at an even offset, which the encoder does not see to.
+        text.resize(text.len().next_multiple_of(2), 0);
+        // As bytes, since the encoder refuses a string with an accent.
+        let entry = tags.write_entry_bytes(Type::ASCII, &text)?;
+        tags.extend_from(&[(Tag::GeoAsciiParamsTag, entry)].into_iter().collect());
+    }
+    Ok(())
 }
 
 #[cfg(test)]
@@ -133,10 +116,12 @@ mod tests {
         let values =
             ArrayD::from_shape_fn(vec![90, 100, 2], |i| (999 * i[0] + 2 * i[1] + i[2]) as f64);
         let frame = Frame::world([[0.0, -2.0], [3.0, 0.0]]).unwrap();
-        let mut bytes = Vec::new();
-        write_as(&Field::new(values.view(), false, &frame, &Crs::default()), true, &mut bytes)
+        let crs = Crs::from_wkt(r#"PROJCS["Réunion",UNIT["Chain",20.1168]]"#);
+        let mut file = io::Cursor::new(Vec::new());
+        write_as::<TiffKindBig>(&Field::new(values.view(), false, &frame, &crs), &mut file)
             .unwrap();
-        let raster = crate::tiff::read(&bytes, &ReadOptions::default()).unwrap();
+        let raster = crate::tiff::read(file.get_ref(), &ReadOptions::default()).unwrap();
         assert_eq!((raster.values(), raster.frame().unwrap()), (&values, frame));
+        assert_eq!((&raster.crs().wkt, raster.crs().unit), (&crs.wkt, crs.unit));
     }
 }

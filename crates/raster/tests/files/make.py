@@ -19,6 +19,7 @@ VOLUME = 100 * row + column - 50 + 2000 * band
 PLANE = VOLUME[..., 0]
 NORTH_UP = Affine(30, 0, 1000, 0, -20, 5000)
 TILES = {"tiled": True, "blockxsize": 16, "blockysize": 16}
+SPARSE = {"sparse_ok": True, "nodata": -1, **TILES}
 
 
 def geotiff(name, values, dtype, finish=lambda file: None, **options):
@@ -38,6 +39,9 @@ geotiff("packbits.tif", PLANE, "float32", compress="packbits", blockysize=5)
 geotiff("planar.tif", VOLUME, "int32", interleave="band", predictor=2, **TILES)
 geotiff("big.tif", VOLUME, "float64", predictor=3, bigtiff="yes", endianness="big", **TILES)
 geotiff("scaled.tif", 2 * (PLANE + 50), "uint16", scale, nbits=12)
+geotiff("palette.tif", PLANE % 256, "uint8", photometric="palette")
+geotiff("white.tif", PLANE, "int16", photometric="miniswhite")
+geotiff("sparse.tif", np.where(row[..., 0] < 16, PLANE, -1), "int16", **SPARSE)
 geotiff("point.tif", PLANE, "int16", lambda file: file.update_tags(AREA_OR_POINT="Point"))
 geotiff("masked.tif", PLANE, "int16", lambda file: file.write_mask(PLANE != 53), nodata=-50)
 geotiff("feet.tif", PLANE, "int16", crs="EPSG:2263+8228", geotiff_version="1.0")

@@ -10,12 +10,13 @@ use proptest::test_runner::RngSeed;
 
 use crate::folder::{Folder, assert_refused, cells, sample};
 
-const FILES: [(&str, &[usize]); 15] = [
+const FILES: [(&str, &[usize]); 16] = [
     ("lzw.tif", &[18, 19]),
     ("packbits.tif", &[18, 19]),
     ("planar.tif", &[18, 19, 2]),
     ("big.tif", &[18, 19, 2]),
     ("scaled.tif", &[18, 19]),
+    ("white.tif", &[18, 19]),
     ("point.tif", &[18, 19]),
     ("feet.tif", &[18, 19]),
     ("turned.tif", &[18, 19]),
@@ -54,6 +55,26 @@ fn nodata_and_masks_have_no_value() {
     let mut expected = ramp(&[18, 19]);
     (expected[[0, 0]], expected[[1, 3]]) = (f64::NAN, f64::NAN);
     assert_eq!(cells(read("masked.tif").values()), cells(&expected));
+}
+
+#[test]
+fn a_palette_leaves_the_classes_as_they_are() {
+    assert_eq!(read("palette.tif").values(), ramp(&[18, 19]).mapv(|x| x.rem_euclid(256.0)));
+}
+
+#[test]
+fn a_tile_that_was_never_written_has_no_value() {
+    let mut expected = ramp(&[18, 19]);
+    expected.slice_axis_mut(Axis(0), (16..).into()).fill(f64::NAN);
+    assert_eq!(cells(read("sparse.tif").values()), cells(&expected));
+}
+
+#[test]
+fn an_archive_that_is_altered_or_cut_is_refused() {
+    let (folder, mut bytes) = (Folder::new(), fs::read(sample("one.npz")).unwrap());
+    assert_refused(folder.read("cut.npz", &bytes[..500]), "truncated");
+    bytes[500] ^= 1;
+    assert_refused(folder.read("altered.npz", bytes), "checksum");
 }
 
 #[test]
