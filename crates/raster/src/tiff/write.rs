@@ -85,7 +85,7 @@ fn georeference(
         ];
         tags.write_tag(Tag::ModelTransformationTag, rows.as_flattened())?;
     }
-    let GeoKeys { entries, doubles, mut text } = GeoKeys::stating(field.crs);
+    let GeoKeys { entries, doubles, text } = GeoKeys::stating(field.crs);
     if entries.is_empty() {
         return Ok(());
     }
@@ -95,11 +95,13 @@ fn georeference(
         tags.write_tag(Tag::GeoDoubleParamsTag, &doubles[..])?;
     }
     if !text.is_empty() {
-        // What follows must start at an even offset, which the encoder does not see to.
-        text.resize(text.len().next_multiple_of(2), 0);
         // As bytes, since the encoder refuses a string with an accent.
         let entry = tags.write_entry_bytes(Type::ASCII, &text)?;
         tags.extend_from(&[(Tag::GeoAsciiParamsTag, entry)].into_iter().collect());
+        // What follows must start at an even offset, and the encoder does not pad.
+        if tags.write_data::<&[u8]>(&[])? % 2 == 1 {
+            tags.write_data(0_u8)?;
+        }
     }
     Ok(())
 }
