@@ -53,71 +53,92 @@ pub enum ErrorKind {
     #[error("arrays are written as .npy; give the name that ending")]
     UnknownOutputFormat,
     #[error("the {format} file is truncated; copy or export it again")]
+    #[non_exhaustive]
     Truncated { format: Format },
     #[error(
         "the file is truncated: its header declares shape {shape:?}, which {bytes} bytes cannot \
          hold; copy or export it again"
     )]
+    #[non_exhaustive]
     ShortOfShape { shape: Vec<usize>, bytes: u64 },
     #[error(
         "the file holds more values than the shape {shape:?} in its header; export it again, \
          one array to a file"
     )]
+    #[non_exhaustive]
     BeyondShape { shape: Vec<usize> },
     #[error("the {format} file is damaged ({cause}); export it again")]
+    #[non_exhaustive]
     Damaged { format: Format, cause: Box<dyn std::error::Error + Send + Sync> },
     #[error(
         "shape {shape:?} needs {gibibytes:.1} GiB, which is more memory than is available; crop \
          or downsample it"
     )]
+    #[non_exhaustive]
     TooLarge { shape: Vec<usize>, gibibytes: f64 },
     #[error("dtype {descriptor} is not a supported real type; save the array with .astype(float)")]
+    #[non_exhaustive]
     Dtype { descriptor: String },
     #[error("a picture has 2 axes, and this grid has {axes}; use a .npy file")]
+    #[non_exhaustive]
     PictureAxes { axes: usize },
     #[error("its shape is {found:?}, where {expected:?} is needed; all files must share one grid")]
+    #[non_exhaustive]
     Shape { found: Vec<usize>, expected: Vec<usize> },
     #[error("shape {shape:?} holds no {axes}D vectors; the last axis must have length {axes}")]
+    #[non_exhaustive]
     NotVectors { shape: Vec<usize>, axes: usize },
     #[error(
         "shape {shape:?} holds no {axes}D tensors; the last axes must be ({axes}, {axes}), or one \
          of length {} with the upper triangle by rows", axes * (axes + 1) / 2
     )]
+    #[non_exhaustive]
     NotTensors { shape: Vec<usize>, axes: usize },
     #[error("it is not text; save it as CSV")]
     NotText,
     #[error("no row of numbers was found; write numbers between commas, such as 12.5,40")]
     NoRows,
     #[error("line {line} is a row of totals, not data; remove it")]
+    #[non_exhaustive]
     TotalRow { line: usize },
     #[error("line {line}: {text:?} is not a plain finite number, such as 1230.5; correct it")]
+    #[non_exhaustive]
     NotANumber { line: usize, text: String },
     #[error(
         "line {line}: the mark in {text:?} may stand for decimals or for thousands; save the file \
          with commas between columns, decimal points and no thousands separators"
     )]
+    #[non_exhaustive]
     AmbiguousNumber { line: usize, text: String },
     #[error("line {line} has {found} columns, where the table has {expected}; make them agree")]
+    #[non_exhaustive]
     RaggedRow { line: usize, found: usize, expected: usize },
     #[error("a point here is {axes} coordinates and an optional time, but rows hold {found}")]
+    #[non_exhaustive]
     PointColumns { found: usize, axes: usize },
     #[error(
         "column {name:?} is not one of the {axes} coordinates; name it \"time\" if it holds start \
          times, or remove it"
     )]
+    #[non_exhaustive]
     UnknownColumn { name: String, axes: usize },
     #[error("a profile has the columns vx,vy or vx,vy,vz or angle,speed, but rows hold {found}")]
+    #[non_exhaustive]
     ProfileColumns { found: usize },
     #[error("the columns {names} are not vx,vy or vx,vy,vz or angle,speed; keep one of these sets")]
+    #[non_exhaustive]
     ProfileHeader { names: String },
     #[error("line {line}: the speed {speed} is not positive; every direction must be possible")]
+    #[non_exhaustive]
     Speed { line: usize, speed: f64 },
     #[error(
         "read as angle,speed, it has no speed between {from} and {to} degrees; angles must go all \
          the way round, in steps below 180, and velocities must surround the origin"
     )]
+    #[non_exhaustive]
     AngleGap { from: f64, to: f64 },
     #[error("lines {} and {} give one direction two speeds; keep one", lines[0], lines[1])]
+    #[non_exhaustive]
     TwoSpeeds { lines: [usize; 2] },
     #[error(
         "the picture has no shape about its centre; draw the profile filled, on a plain or \
@@ -128,48 +149,62 @@ pub enum ErrorKind {
         "a simplex in {axes}D is {axes} offsets, so {} numbers a line, but rows hold {found}",
         axes * axes
     )]
+    #[non_exhaustive]
     SimplexColumns { found: usize, axes: usize },
     #[error("shape {shape:?} is more than the limit of {limit} nodes; crop it, or raise the limit")]
+    #[non_exhaustive]
     NodeLimit { shape: Vec<usize>, limit: u64 },
     #[error(
         "it needs {}, more than the memory limit of {}; crop it, or raise the limit",
         size(*needed), size(*limit)
     )]
+    #[non_exhaustive]
     MemoryLimit { needed: u64, limit: u64 },
     #[error("{format} with {feature} is not supported; {cure}")]
+    #[non_exhaustive]
     Unsupported { format: Format, feature: String, cure: &'static str },
     #[error("it has no band {band}; choose one from 1 to {bands}")]
+    #[non_exhaustive]
     Band { band: usize, bands: usize },
     #[error("it holds the arrays {names:?}; name one of them")]
+    #[non_exhaustive]
     ArrayName { names: Vec<String> },
     #[error(
         "{text:?} is not a sample type; write one such as f32, f64, u8 or i16, or f32be for big-endian"
     )]
+    #[non_exhaustive]
     SampleName { text: String },
     #[error(
         "shape {shape:?} of that type takes {needed} bytes, and the file has {found}; correct the \
          shape or the type"
     )]
+    #[non_exhaustive]
     RawSize { shape: Vec<usize>, needed: u64, found: u64 },
     #[error(
         "its grid is sheared or degenerate (steps {steps:?} from {origin:?}); resample it on \
          perpendicular axes"
     )]
+    #[non_exhaustive]
     Sheared { steps: Vec<Vec<f64>>, origin: Vec<f64> },
     #[error(
         "its grid has {has} axes, and {needed} are needed; if it has several bands, choose one"
     )]
+    #[non_exhaustive]
     FrameAxes { has: usize, needed: usize },
     #[error(
         "its {what} is {found}, but {expected} in {}; all files must share one grid, so resample \
          one of them", other.display()
     )]
+    #[non_exhaustive]
     OtherGrid { what: &'static str, found: Box<str>, expected: Box<str>, other: Box<Path> },
     #[error("the header has no {key}; add it")]
+    #[non_exhaustive]
     MissingKey { key: &'static str },
     #[error("line {line}: {key} must be {expected}; correct it")]
+    #[non_exhaustive]
     Key { line: usize, key: &'static str, expected: &'static str },
     #[error("line {line}: {problem}")]
+    #[non_exhaustive]
     Line { line: usize, problem: &'static str },
     #[error("a file that goes with it failed: {0}")]
     Companion(Box<Error>),
@@ -181,22 +216,26 @@ pub enum ErrorKind {
     )]
     TensorOrder,
     #[error("{text:?} is not a tensor order; write upper (FSL), lower (DIPY) or diagonal (MRtrix)")]
+    #[non_exhaustive]
     TensorOrderName { text: String },
     #[error(
         "a class table has the columns value,speed or red,green,blue,speed or colour,speed; name them so"
     )]
     ClassColumns,
     #[error("it holds {raster}, and the class table lists {table}; list {raster} instead")]
+    #[non_exhaustive]
     ClassKind { table: &'static str, raster: &'static str },
     #[error(
         "the class {value} at index {index:?} is not in {} ({count} nodes have no class); add it, \
          with speed 0 for a wall", table.display()
     )]
+    #[non_exhaustive]
     UnknownClass { value: f64, index: Box<[usize]>, count: usize, table: Box<Path> },
     #[error(
         "the colour {colour:?} at index {index:?} is not in {} ({count} pixels have no class); add \
          it, or raise the tolerance: the nearest is {distance} away", table.display()
     )]
+    #[non_exhaustive]
     UnknownColour {
         colour: [u16; 3],
         distance: f64,
@@ -209,6 +248,7 @@ pub enum ErrorKind {
     )]
     UnknownFieldFormat,
     #[error("this format cannot hold {what}; write {instead} instead")]
+    #[non_exhaustive]
     CannotHold { what: &'static str, instead: &'static str },
 }
 

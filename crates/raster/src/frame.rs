@@ -172,13 +172,6 @@ impl<const D: usize> Frame<D> {
         user
     }
 
-    /// A direction in degrees from the first coordinate toward the second, as degrees from axis 0
-    /// toward axis 1. In a volume, it is meaningful if those two axes span the same plane.
-    pub fn angle_to_axes(&self, degrees: f64) -> f64 {
-        let first = self.directions[1][0].atan2(self.directions[0][0]).to_degrees();
-        first + self.turn_to_axes(degrees)
-    }
-
     /// A rotation *by* so many degrees, which changes sign where the frame mirrors the axes.
     pub fn turn_to_axes(&self, degrees: f64) -> f64 {
         let (a, b) = (self.directions[0], self.directions[1]);

@@ -15,9 +15,9 @@ use flate2::write::GzEncoder;
 use ndarray::{ArrayD, IxDyn, ShapeBuilder};
 
 use crate::field::Field;
+use crate::header::Fields;
 use crate::limits::{DEFLATE_EXPANSION, product};
 use crate::placement::{Placement, resize};
-use crate::sample::Fields;
 use crate::{Crs, ErrorKind, Format, Raster, ReadOptions, SampleType, TensorOrder, Unit};
 
 const HEADER: usize = 348;

@@ -1,11 +1,13 @@
-//! Reading NumPy's `.npy` format as `f64`.
+//! NumPy's `.npy` format.
 
 use std::io::{self, Read};
+use std::path::Path;
 
-use ndarray::{ArrayD, IxDyn, ShapeBuilder};
+use ndarray::{ArrayD, ArrayRef, Dimension, IxDyn, ShapeBuilder};
 use ndarray_npy::npy::header::Header;
+use ndarray_npy::{WritableElement, WriteNpyError, WriteNpyExt};
 
-use crate::{ErrorKind, Format, Limits, SampleType};
+use crate::{Error, ErrorKind, Format, Limits, SampleType, write_whole};
 
 /// A plain array's header is about 128 bytes long.
 const LONGEST_HEADER: u64 = 1 << 16;
@@ -68,4 +70,30 @@ fn parse_dtype(descriptor: &str) -> Option<SampleType> {
         _ => cfg!(target_endian = "big"),
     };
     SampleType::new(code.next()?, code.as_str().parse().ok()?, big_endian)
+}
+
+/// Writes an array, with no frame, to a file whose name ends in `.npy`.
+///
+/// # Errors
+/// The name has another ending, or the write fails; an earlier file of that name is then untouched.
+pub fn write_array(
+    path: impl AsRef<Path>,
+    values: &ArrayRef<f64, impl Dimension>,
+) -> Result<(), Error> {
+    write(path.as_ref(), values)
+}
+
+pub(crate) fn write(
+    path: &Path,
+    values: &ArrayRef<impl WritableElement, impl Dimension>,
+) -> Result<(), Error> {
+    if !path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("npy")) {
+        return Err(Error::new(path, ErrorKind::UnknownOutputFormat));
+    }
+    write_whole(path, |file| {
+        values.write_npy(file).map_err(|error| match error {
+            WriteNpyError::Io(cause) => cause,
+            cause => io::Error::other(cause),
+        })
+    })
 }

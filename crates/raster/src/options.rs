@@ -41,9 +41,4 @@ impl ReadOptions {
     pub fn with_limits(self, limits: Limits) -> Self {
         Self { limits, ..self }
     }
-
-    /// The caps in force.
-    pub fn limits(&self) -> Limits {
-        self.limits
-    }
 }

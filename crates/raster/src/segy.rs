@@ -9,8 +9,8 @@ use std::io::SeekFrom;
 
 use ndarray::ArrayD;
 
+use crate::header::Fields;
 use crate::input::Source;
-use crate::sample::Fields;
 use crate::{ErrorKind, Format, Limits, SampleType};
 
 const TEXT_HEADER: u64 = 3200;

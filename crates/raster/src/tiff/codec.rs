@@ -8,8 +8,8 @@ use weezl::decode::Configuration;
 
 use super::{RECODE, damaged, unsupported};
 use crate::ErrorKind;
+use crate::header::Fields;
 use crate::limits::DEFLATE_EXPANSION;
-use crate::sample::Fields;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Codec {

@@ -6,7 +6,7 @@ use tiff::tags::Tag;
 
 use super::{TRUNCATED, damaged};
 use crate::ErrorKind;
-use crate::sample::Fields;
+use crate::header::Fields;
 
 /// An image, its mask and their overviews take far fewer. The cap also ends a loop of directories.
 const MOST_DIRECTORIES: usize = 128;

@@ -20,7 +20,7 @@ fn a_picture_has_x_along_its_rows() {
     assert_eq!(frame.axis_origin(), [10.0, 100.0]);
     assert_eq!(frame.position([1.0, 3.0]), [106.0, 15.0]);
     assert_eq!(frame.offset_to_axes([2, -1]), [-1, 2]);
-    assert_eq!((frame.angle_to_axes(30.0), frame.turn_to_axes(30.0)), (60.0, -30.0));
+    assert_eq!(frame.turn_to_axes(30.0), -30.0);
     assert_eq!(frame.to_axes([f64::INFINITY, 1.0]), [1.0, f64::INFINITY]);
     assert!(Frame::<3>::picture().is_none());
 }
@@ -31,7 +31,7 @@ fn a_north_up_map_counts_rows_southward() {
     assert_eq!(frame.axis_spacing(), [30.0, 20.0]);
     assert_eq!(frame.index([540.0, 870.0]), [1.0, 2.0]);
     assert_eq!(frame.offset_to_axes([0, 1]), [-1, 0]);
-    assert_eq!(frame.angle_to_axes(90.0), 180.0);
+    assert_eq!(frame.to_axes([0.0, 1.0]), [-1.0, 0.0]);
 }
 
 #[test]
@@ -83,7 +83,8 @@ proptest! {
         prop_assert_eq!(frame.offset_to_user(frame.offset_to_axes(offset)), offset);
 
         let unit = |degrees: f64| [degrees.to_radians().cos(), degrees.to_radians().sin()];
-        let (v, turned) = (unit(degrees), unit(frame.angle_to_axes(degrees)));
+        let [x, y] = frame.to_axes([1.0, 0.0]);
+        let (v, turned) = (unit(degrees), unit(y.atan2(x).to_degrees() + frame.turn_to_axes(degrees)));
         assert_abs_diff_eq!(frame.to_axes(v)[..], turned[..], epsilon = 1e-12);
 
         let cost = |m: [[f64; 2]; 2], [x, y]: [f64; 2]| {

@@ -3,7 +3,7 @@
 use std::fs;
 use std::io::{self, Cursor};
 
-use causalmarch_raster::{Error, ErrorKind, Raster, check_array_output, write_array, write_whole};
+use causalmarch_raster::{Error, ErrorKind, Raster, check_output, write_array, write_whole};
 use image::{DynamicImage, GrayImage, ImageBuffer, ImageFormat, Luma, RgbaImage};
 use ndarray::{ArrayD, array};
 use proptest::prelude::*;
@@ -159,7 +159,7 @@ fn a_failed_write_leaves_the_earlier_file_and_nothing_else() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("times.npy");
     let times = array![[0.0, 1.5], [f64::INFINITY, 2.0]];
-    check_array_output(&path).unwrap();
+    check_output(&path).unwrap();
     assert!(!path.exists());
     write_array(&path, &times.t()).unwrap();
     let failed = write_whole(&path, |file| {

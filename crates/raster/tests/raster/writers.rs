@@ -3,7 +3,7 @@
 use std::fs;
 
 use causalmarch_raster::{
-    Crs, Frame, Line, Raster, check_field_output, csv_text, write_field, write_geojson,
+    Crs, Frame, Line, Raster, check_field_output, write_csv, write_field, write_geojson,
     write_labels,
 };
 use ndarray::{Array, array};
@@ -72,7 +72,9 @@ fn a_matrix_reads_back_exactly() {
     let (folder, values) =
         (Folder::new(), Array::from_shape_fn([2, 4], |(i, j)| j as f64 / (1 + 2 * i) as f64));
     write_field(folder.path("a.csv"), &values, &Frame::<2>::array(), &Crs::default()).unwrap();
-    assert_eq!(Raster::read(folder.path("a.csv")).unwrap().values(), values.into_dyn());
+    assert_eq!(Raster::read(folder.path("a.csv")).unwrap().values(), values.view().into_dyn());
+    write_csv(folder.path("b.csv"), &array![[0.1, f64::INFINITY], [2.0, 1e-9]].t()).unwrap();
+    assert_eq!(fs::read_to_string(folder.path("b.csv")).unwrap(), "0.1,2.0\ninf,1e-9\n");
 }
 
 #[test]
@@ -85,5 +87,4 @@ fn names_stay_text() {
     assert_eq!(written["crs"]["properties"]["name"], "urn:ogc:def:crs:EPSG::32632");
     assert_eq!(written["features"][0]["properties"], json!({"name": name, "time": null}));
     assert_eq!(written["features"][0]["geometry"]["coordinates"], json!([[1.0, 2.0], [1.0, 2.0]]));
-    assert_eq!([csv_text(name), csv_text("Dock")], ["\"'=A1,\"\"x\"\"\n\"", "Dock"]);
 }

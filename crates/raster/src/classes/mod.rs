@@ -1,12 +1,14 @@
 //! A table from land-cover classes or colours to speeds.
 
+mod parse;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use ndarray::{ArrayD, Axis, Dimension, IxDyn};
 
-use crate::table::{Row, Table, words};
-use crate::{Error, ErrorKind, Format, Raster, ReadOptions, text};
+use self::parse::parse;
+use crate::{Error, ErrorKind, Format, Raster, ReadOptions};
 
 /// The speed of each class of a raster, or of each colour of a picture.
 #[derive(Clone, Debug)]
@@ -38,11 +40,6 @@ impl Classes {
     #[must_use]
     pub fn with_tolerance(self, tolerance: f64) -> Self {
         Self { tolerance, ..self }
-    }
-
-    /// Whether the classes are colours.
-    pub fn are_colours(&self) -> bool {
-        self.are_colours
     }
 
     /// Reads a raster or a picture, and replaces each class by its speed. No data stays no data.
@@ -141,104 +138,4 @@ impl Classes {
         let candidates = self.entries.iter().map(|(key, speed)| (squared(key).sqrt(), *speed));
         candidates.min_by(|a, b| a.0.total_cmp(&b.0)).expect("a table has a row")
     }
-}
-
-/// What a column's name says that it holds.
-#[derive(Clone, Copy, PartialEq)]
-enum Role {
-    Class,
-    Channel(usize),
-    Speed,
-}
-
-impl Role {
-    fn of(name: &str) -> Option<Self> {
-        match words(name).first()?.as_str() {
-            "speed" | "velocity" => Some(Self::Speed),
-            "r" | "red" => Some(Self::Channel(0)),
-            "g" | "green" => Some(Self::Channel(1)),
-            "b" | "blue" => Some(Self::Channel(2)),
-            "value" | "class" | "code" | "id" | "colour" | "color" | "hex" => Some(Self::Class),
-            _ => None,
-        }
-    }
-}
-
-/// `#rrggbb` becomes a number beyond any class, so that it is data to a table and not a comment.
-const HEX_BASE: u64 = 1 << 52;
-
-fn hex_as_numbers(text: &str) -> String {
-    const GAPS: [char; 7] = [',', ';', '|', '"', ' ', '\t', '\n'];
-    let convert = |piece: &str| {
-        let cell = piece.trim_end_matches(GAPS);
-        let digits = cell.strip_prefix('#')?;
-        let colour = match (u64::from_str_radix(digits, 16).ok()?, digits.len()) {
-            (colour, 6) => colour,
-            (short, 3) => 17 * ((short & 0xf00) << 8 | (short & 0xf0) << 4 | short & 0xf),
-            _ => return None,
-        };
-        Some(format!("{}{}", HEX_BASE + colour, &piece[cell.len()..]))
-    };
-    text.split_inclusive(GAPS)
-        .map(|piece| convert(piece).unwrap_or_else(|| piece.to_owned()))
-        .collect()
-}
-
-/// The columns of the class, which are one or three, and then that of the speed.
-fn columns(table: &Table) -> Result<Vec<usize>, ErrorKind> {
-    let is_numeric = |&k: &usize| table.rows.iter().any(|row| row.number(k).is_ok());
-    let width = table.rows.iter().map(|row| row.cells.len()).max().unwrap_or(0);
-    let numeric: Vec<_> = (0..width).filter(is_numeric).collect();
-    let names = table.header.as_deref().unwrap_or_default();
-    let role = |k: usize| names.get(k).and_then(|name| Role::of(name));
-    let named =
-        |wanted| numeric.iter().copied().filter(|&k| role(k) == Some(wanted)).collect::<Vec<_>>();
-    let is_header = names.len() >= width || (0..width).any(|k| role(k).is_some());
-    let channels = [0, 1, 2].map(|k| named(Role::Channel(k))).concat();
-    let chosen = match (&named(Role::Speed)[..], &named(Role::Class)[..]) {
-        _ if is_header && names.len() < width => vec![],
-        (&[speed], _) if channels.len() == 3 => [channels, vec![speed]].concat(),
-        (&[speed], &[class]) => vec![class, speed],
-        (&[speed], []) if numeric.len() == 2 => vec![numeric[0] + numeric[1] - speed, speed],
-        // Under a header, an unnamed last column could as well hold costs.
-        _ if is_header => vec![],
-        _ => numeric,
-    };
-    if matches!(chosen.len(), 2 | 4) { Ok(chosen) } else { Err(ErrorKind::ClassColumns) }
-}
-
-fn parse(path: &Path, bytes: &[u8]) -> Result<Classes, ErrorKind> {
-    let table = Table::parse(hex_as_numbers(&text::decode(bytes)?).as_bytes())?;
-    let columns = columns(&table)?;
-    let entry = |row: &Row| {
-        let numbers = columns.iter().map(|&k| row.number(k)).collect::<Result<Vec<_>, _>>()?;
-        let (class, is_colour) = match numbers[..] {
-            [red, green, blue, _] => ([red, green, blue], true),
-            [hex, _] if hex >= HEX_BASE as f64 => {
-                ([16, 8, 0].map(|shift| f64::from((hex as u64 >> shift) as u8)), true)
-            }
-            _ => ([numbers[0], 0.0, 0.0], false),
-        };
-        Ok::<_, ErrorKind>((class, is_colour, numbers[numbers.len() - 1]))
-    };
-    let (_, are_colours, _) = entry(&table.rows[0])?;
-    let mut entries: Vec<([f64; 3], f64)> = Vec::new();
-    for row in &table.rows {
-        let (class, is_colour, speed) = entry(row)?;
-        let is_level = |level: &f64| (0.0..=255.0).contains(level) && level.fract() == 0.0;
-        let problem = if speed < 0.0 {
-            "the speed is negative; a wall has speed 0"
-        } else if is_colour != are_colours {
-            "values and colours are mixed; keep one kind"
-        } else if is_colour && !class.iter().all(is_level) {
-            "a colour is three whole numbers from 0 to 255"
-        } else if entries.iter().any(|entry| entry.0 == class && entry.1 != speed) {
-            "the class already has another speed; keep one"
-        } else {
-            entries.push((class, speed));
-            continue;
-        };
-        return Err(ErrorKind::Line { line: row.line, problem });
-    }
-    Ok(Classes { path: path.to_owned(), entries, are_colours, tolerance: 0.0 })
 }

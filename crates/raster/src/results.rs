@@ -1,0 +1,142 @@
+//! Results written on their grid, in the format that the name's ending asks for.
+
+use std::path::Path;
+
+use ndarray::{ArrayRef, ArrayRef2, Dimension};
+
+use crate::field::Field;
+use crate::output::write_seekable;
+use crate::{Convention, Crs, Error, ErrorKind, Frame};
+use crate::{ascii, check_output, nifti, npy, tiff, vti, write_whole};
+
+/// Writes `values` on the grid that `frame` places in `crs`. An axis after the first `D` holds
+/// components, which are written as given.
+///
+/// | ending | holds | a value that is not finite becomes |
+/// |---|---|---|
+/// | `.npy` | anything, with no frame | itself |
+/// | `.csv` | 2D numbers, with no frame | `inf` or `NaN` |
+/// | `.tif`, `.tiff` | 2D, a band for each component | NaN, declared as nodata |
+/// | `.asc` | 2D numbers, north up; the system goes in a `.prj` | -9999, or lower if values come near it |
+/// | `.nii`, `.nii.gz` | 2D or 3D | NaN |
+/// | `.vti` | 2D or 3D | NaN |
+///
+/// # Errors
+/// The ending is unknown, its format cannot hold this grid, or the write fails; an earlier file of
+/// that name is then untouched.
+pub fn write_field<const D: usize>(
+    path: impl AsRef<Path>,
+    values: &ArrayRef<f64, impl Dimension>,
+    frame: &Frame<D>,
+    crs: &Crs,
+) -> Result<(), Error> {
+    let path = path.as_ref();
+    match Target::of(path, values.shape(), frame)? {
+        Target::Npy => npy::write(path, values),
+        target => target.write(path, &Field::new(values.view().into_dyn(), false, frame, crs)),
+    }
+}
+
+/// Writes integers as [`write_field`] writes numbers. -1, for no label, is declared as nodata.
+///
+/// # Errors
+/// As for [`write_field`].
+pub fn write_labels<const D: usize>(
+    path: impl AsRef<Path>,
+    labels: &ArrayRef<i32, impl Dimension>,
+    frame: &Frame<D>,
+    crs: &Crs,
+) -> Result<(), Error> {
+    let path = path.as_ref();
+    match Target::of(path, labels.shape(), frame)? {
+        Target::Npy => npy::write(path, labels),
+        target => {
+            let values = labels.mapv(f64::from).into_dyn();
+            target.write(path, &Field::new(values.view(), true, frame, crs))
+        }
+    }
+}
+
+/// Writes a matrix as CSV with no header. Every number reads back exactly; infinity is `inf`.
+///
+/// # Errors
+/// As for [`write_whole`].
+pub fn write_csv(path: impl AsRef<Path>, values: &ArrayRef2<f64>) -> Result<(), Error> {
+    let (frame, crs) = (Frame::<2>::array(), Crs::default());
+    Target::Csv.write(path.as_ref(), &Field::new(values.view().into_dyn(), false, &frame, &crs))
+}
+
+/// Checks, before the work is done, that [`write_field`] could write an array of `shape`.
+///
+/// # Errors
+/// As for [`write_field`].
+pub fn check_field_output<const D: usize>(
+    path: impl AsRef<Path>,
+    shape: &[usize],
+    frame: &Frame<D>,
+) -> Result<(), Error> {
+    Target::of(path.as_ref(), shape, frame)?;
+    check_output(path)
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Target {
+    Npy,
+    Csv,
+    Tiff,
+    Ascii,
+    Nifti { gzip: bool },
+    Vti,
+}
+
+impl Target {
+    fn of<const D: usize>(path: &Path, shape: &[usize], frame: &Frame<D>) -> Result<Self, Error> {
+        let name = path.to_string_lossy().to_lowercase();
+        let target = match name.rsplit_once('.').map_or("", |(_, ending)| ending) {
+            "npy" => return Ok(Self::Npy),
+            "csv" => Self::Csv,
+            "tif" | "tiff" => Self::Tiff,
+            "asc" => Self::Ascii,
+            "nii" => Self::Nifti { gzip: false },
+            "gz" if name.ends_with(".nii.gz") => Self::Nifti { gzip: true },
+            "vti" => Self::Vti,
+            _ => return Err(Error::new(path, ErrorKind::UnknownFieldFormat)),
+        };
+        let is_turned = || {
+            let [down, across] = [0, 1].map(|axis| frame.axis_directions()[axis]);
+            frame.convention() == Convention::World && (down[1] > -1.0 || across[0] < 1.0)
+        };
+        let (what, instead) = match target {
+            _ if !(2..=3).contains(&D)
+                || !(D..=D + 1).contains(&shape.len())
+                || shape.contains(&0) =>
+            {
+                ("an array of this shape", ".npy")
+            }
+            Self::Csv | Self::Tiff | Self::Ascii if D == 3 => ("a volume", ".nii, .vti or .npy"),
+            Self::Csv | Self::Ascii if shape.len() > D => ("vectors", ".tif, .vti or .npy"),
+            Self::Ascii if is_turned() => ("a map that is not north up", ".tif"),
+            Self::Tiff if shape.get(2) > Some(&65535) => ("so many bands", ".npy"),
+            Self::Nifti { .. } if shape.iter().any(|&length| length > 32767) => {
+                ("an axis of more than 32767 nodes", ".vti or .npy")
+            }
+            _ => return Ok(target),
+        };
+        Err(Error::new(path, ErrorKind::CannotHold { what, instead }))
+    }
+
+    fn write(self, path: &Path, field: &Field) -> Result<(), Error> {
+        write_seekable(path, |file| match self {
+            Self::Npy => unreachable!("an array is written with no frame"),
+            Self::Csv => field.write_rows(file, ",", None),
+            Self::Tiff => tiff::write(field, file),
+            Self::Ascii => ascii::write(field, file),
+            Self::Nifti { gzip } => nifti::write(field, gzip, file),
+            Self::Vti => vti::write(field, file),
+        })?;
+        match field.crs.to_wkt().filter(|_| self == Self::Ascii) {
+            Some(wkt) => write_whole(path.with_extension("prj"), |file| writeln!(file, "{wkt}")),
+            None => Ok(()),
+        }
+    }
+}
