@@ -109,6 +109,14 @@ impl<const D: usize> Grid<D> {
         from_fn(|axis| self.origin[axis] + index[axis] as f64 * self.spacing[axis])
     }
 
+    /// The lengths of the sides of a node's cell: the spacing, in the unit that speeds are in.
+    ///
+    /// # Errors
+    /// The grid is not valid.
+    pub fn cell_size_at(&self, index: [usize; D]) -> Result<[f64; D], Error> {
+        self.validate().map(|()| self.cell_size(index.map(|index| index as f64)))
+    }
+
     /// The fractional indices of `point`. Within rounding of a node, they are whole.
     ///
     /// # Errors

@@ -4,6 +4,8 @@ use std::fmt;
 
 use causalmarch_stencil::Stencil;
 
+use crate::{Corners, Terrain};
+
 /// Which way the times are measured. The two differ for any asymmetric profile.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Direction {
@@ -53,25 +55,33 @@ pub enum Method {
     Iterate,
 }
 
-impl fmt::Display for Scheme {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(match self {
-            Self::Nodal => "nodal",
-            Self::Midpoint => "midpoint",
-            Self::SecondOrder => "second-order",
-        })
-    }
+/// Gives a choice the names that it has on the command line and in Python.
+macro_rules! named {
+    ($choice:ty: $($variant:ident $name:literal),+) => {
+        impl $choice {
+            /// Every choice.
+            pub const ALL: &[Self] = &[$(Self::$variant),+];
+
+            /// Its name on the command line and in Python.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $name),+
+                }
+            }
+        }
+
+        impl fmt::Display for $choice {
+            fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+                formatter.pad(self.name())
+            }
+        }
+    };
 }
 
-impl fmt::Display for Method {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(match self {
-            Self::Dial => "dial",
-            Self::Dijkstra => "dijkstra",
-            Self::Iterate => "iterate",
-        })
-    }
-}
+named!(Scheme: Nodal "nodal", Midpoint "midpoint", SecondOrder "second-order");
+named!(Method: Dial "dial", Dijkstra "dijkstra", Iterate "iterate");
+named!(Corners: Sealed "sealed", Open "open");
+named!(Terrain: Tobler "tobler", Surface "surface");
 
 /// How a [`Solver`](crate::Solver) works. The defaults are the fast and accurate path.
 #[derive(Clone, Debug, Default)]

@@ -2,7 +2,8 @@
 
 use ndarray::{Array, Dim, Dimension};
 
-use crate::{Direction, Error, Field, Grid, Options, Problem, Scheme, Solver, Sources};
+use crate::sources::Origin;
+use crate::{Direction, Error, Field, Grid, Options, Problem, Scheme, Solution, Solver, Sources};
 
 /// The time from the nearest of `sources` to each node, through an array of speeds.
 ///
@@ -55,6 +56,31 @@ where
     let problem = Problem::builder(grid_of(&field, spacing)?).build()?;
     let mut solver = Solver::new(&problem, Options::new().scheme(Scheme::SecondOrder))?;
     Ok(solver.solve(Direction::From, &Sources::new().contour(field))?.signed_times())
+}
+
+impl<const D: usize> Solution<D> {
+    /// [`time_at`](Self::time_at), with the sign that [`signed_times`](Self::signed_times) has there.
+    ///
+    /// # Errors
+    /// The point is outside the grid.
+    pub fn signed_time_at(&self, point: [f64; D]) -> Result<f64, Error> {
+        let (time, domain) = (self.time_at(point)?, self.domain());
+        let is_negative = |node| {
+            let mut origins = self.seeds.origins.iter();
+            origins.any(|origin| matches!(origin, Origin::Contour(c) if c.negative.contains(node)))
+        };
+        // Beyond a narrow band there is no time to weigh a side by.
+        let size = |node: usize| match self.times[node] {
+            _ if time.is_infinite() => 1.0,
+            own if own.is_finite() => own.abs(),
+            _ => 0.0,
+        };
+        let balance: f64 = domain
+            .corners_around(domain.grid.locate(point)?)
+            .map(|(node, _, weight)| size(node) * if is_negative(node) { -weight } else { weight })
+            .sum();
+        Ok(if balance < 0.0 { -time.abs() } else { time })
+    }
 }
 
 fn grid_of<const D: usize>(field: &Field<'_>, spacing: [f64; D]) -> Result<Grid<D>, Error> {
