@@ -163,7 +163,9 @@ int cm_solve_contour(struct cm_solver *solver,
                      double max_time,
                      double *times);
 
-// The latest solution at `count` points, which may lie between nodes. These times have no sign.
+// The latest solution at `count` points, which may lie between nodes.
+//
+// After `cm_solve_contour` these times are signed, as those at the nodes are.
 //
 // # Safety
 // `points` holds ndim coordinates for each point in turn, and `times` has room for `count` values.

@@ -100,7 +100,8 @@ where
 
     fn times_at(&self, points: &[f64]) -> Result<Vec<f64>, Failure> {
         let solution = self.solution()?;
-        points.as_chunks().0.iter().map(|&point| Ok(solution.time_at(point)?)).collect()
+        let time_at = if self.is_signed { Solution::signed_time_at } else { Solution::time_at };
+        points.as_chunks().0.iter().map(|&point| Ok(time_at(solution, point)?)).collect()
     }
 
     fn path(&self, point: &[f64]) -> Result<Vec<f64>, Failure> {

@@ -168,7 +168,9 @@ unsafe fn solve<'a>(
     })
 }
 
-/// The latest solution at `count` points, which may lie between nodes. These times have no sign.
+/// The latest solution at `count` points, which may lie between nodes.
+///
+/// After `cm_solve_contour` these times are signed, as those at the nodes are.
 ///
 /// # Safety
 /// `points` holds ndim coordinates for each point in turn, and `times` has room for `count` values.

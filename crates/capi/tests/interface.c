@@ -83,6 +83,10 @@ static void fields_are_solved_in_place(void) {
   cm_solver *solver;
   OK(cm_solver_new(&grid, NULL, 0, CM_SECOND_ORDER, &solver));
   OK(cm_solve_contour(solver, CM_FROM, phi, INFINITY, phi));
+  double points[] = {0.5, 1, 2.75, 1}, signed_times[2];
+  OK(cm_times_at(solver, points, 2, signed_times));
+  NEAR(signed_times[0], -1.75);
+  NEAR(signed_times[1], 0.5);
   OK(cm_solve_times(solver, CM_FROM, times, INFINITY, times));
   for (int n = 0; n < A * B; n++) {
     NEAR(phi[n], n / B - 2.25);
