@@ -14,4 +14,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-pub use causalmarch_ossp::*;
+#[doc(inline)]
+pub use causalmarch_ossp::{
+    Certificate, Choice, Condition, Curve, Error, Fault, FormatError, Graph, GraphBuilder, Method,
+    Mode, NamedGraph, Solution, Witness,
+};

@@ -3,7 +3,10 @@
 //! The paper behind these models states that they are subject to provisional US patents
 //! 10471-01-US and 10471-02-US. The `lanes` feature is therefore off by default.
 
-pub use causalmarch_lanes::*;
+#[cfg(feature = "plot")]
+use causalmarch_lanes::Layout;
+#[doc(inline)]
+pub use causalmarch_lanes::{Cost, Error, Network, Plan, Saving, Side, Step};
 
 #[cfg(feature = "plot")]
 use crate::plot::{CostPlot, PolicyPlot};

@@ -50,8 +50,9 @@
 //! # Ok::<(), causalmarch::Error>(())
 //! ```
 //!
-//! The module [`stencil`] has every kind of speed profile, and the tests of whether a stencil is causal
-//! for one. An [`Assessment`] runs them, and suggests a stencil that passes.
+//! A [`Profile`] is the set of velocities at a node: an [`Ellipsoid`], a [`NormBall`], a [`Polygon`], a
+//! [`Polytope`], or a closure. The module [`causality`] tells whether a [`Stencil`] is causal for one,
+//! why not, and what to use instead.
 //!
 //! # Conventions
 //!
@@ -72,13 +73,11 @@
 //! | `plot` | `plot` | pictures of times and of causality, as PNG or SVG |
 //! | `lanes` | `lanes` | lane-level routing; see its patent notice |
 
-mod assessment;
+pub mod causality;
 mod diffusion;
 mod footprint;
 #[cfg(feature = "graph")]
 pub mod graph;
-#[cfg(all(feature = "files", feature = "plot"))]
-mod isochrones;
 #[cfg(feature = "lanes")]
 pub mod lanes;
 #[cfg(feature = "plot")]
@@ -86,18 +85,20 @@ pub mod plot;
 mod profile_spec;
 #[cfg(feature = "files")]
 pub mod raster;
-#[cfg(feature = "files")]
-mod site;
-mod survey;
 
-pub use assessment::{Assessment, Simplexes};
 #[doc(inline)]
-pub use causalmarch_march::*;
+pub use causalmarch_march::{
+    Certificate, Corners, Direction, Error, Fault, Field, Grid, Method, Options, Path, Problem,
+    ProblemBuilder, Report, Scheme, Solution, Solver, Sources, Stop, Terrain, arrival_times,
+    signed_distance,
+};
 #[doc(inline)]
-pub use causalmarch_stencil as stencil;
+pub use causalmarch_stencil::{
+    Ellipsoid, NormBall, Polygon, Polytope, Profile, ProfileError, Stencil, StencilError,
+    Transformed,
+};
 pub use diffusion::diffusion_metric;
 pub use footprint::Footprint;
 /// The version of `ndarray` that this crate's arrays belong to.
 pub use ndarray;
 pub use profile_spec::{ProfileSpec, ProfileSpecError};
-pub use survey::Survey;

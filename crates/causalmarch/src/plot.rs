@@ -1,11 +1,14 @@
 //! Pictures of arrival times and of causality, as PNG or SVG. Start from [`TimePlot`] or [`assessment`].
 
-pub use causalmarch_plot::*;
+#[doc(inline)]
+pub use causalmarch_plot::{
+    Axis, CostPlot, DeltaPlot, Error, Format, PolicyPlot, ProfilePlot, TimePlot,
+};
 
+use crate::ProfileError;
+use crate::causality::{Assessment, convex_hull};
 #[cfg(feature = "files")]
 use crate::raster::{self, Convention, Frame, Site, Unit};
-use crate::stencil::convex_hull;
-use crate::{Assessment, ProfileError};
 
 /// Axes that show a grid in its file's coordinates, the way up that the file is usually viewed.
 ///
@@ -65,7 +68,7 @@ pub fn assessment<const D: usize>(
         .spacing(assessment.spacing)
         .sunflower(assessment.required_delta().or(report.delta).unwrap_or(0.0));
     for (offsets, verdict) in assessment.simplexes().offsets().into_iter().zip(&report.simplexes) {
-        plot = plot.simplex(offsets, verdict.causal);
+        plot = plot.simplex(offsets, verdict.passes);
         if let Some(witness) = verdict.witness {
             plot = plot.witness(offsets, witness.velocity);
         }

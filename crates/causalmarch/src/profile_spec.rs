@@ -8,9 +8,9 @@ use std::sync::Arc;
 
 #[cfg(feature = "files")]
 use crate::raster::{self, Velocities};
-use crate::stencil::{Ellipsoid, NormBall, Profile, ProfileError};
+use crate::{Ellipsoid, NormBall, Profile, ProfileError};
 #[cfg(feature = "files")]
-use crate::stencil::{Polygon, Polytope};
+use crate::{Polygon, Polytope};
 
 /// A speed profile as a user writes it, before the dimension of the grid is known.
 ///

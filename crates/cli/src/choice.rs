@@ -2,11 +2,12 @@
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-/// Parses one of the names into its value. Help and errors list the names.
+/// Parses the `name` of one of the `choices`. Help and errors list the names.
 pub(crate) fn one_of<T: Copy + Send + Sync>(
-    choices: &'static [(&'static str, T)],
+    choices: &'static [T],
+    name: fn(T) -> &'static str,
 ) -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(choices.iter().map(|&(name, _)| name)).map(|given| {
-        choices.iter().find(|&&(name, _)| name == given).expect("clap has checked the name").1
+    PossibleValuesParser::new(choices.iter().copied().map(name)).map(move |given| {
+        *choices.iter().find(|&&choice| name(choice) == given).expect("clap has checked the name")
     })
 }

@@ -2,10 +2,9 @@
 
 use std::path::PathBuf;
 
-use causalmarch::plot::PlotError;
+use causalmarch::causality::CheckError;
 use causalmarch::raster::{IsochroneError, SiteError};
-use causalmarch::stencil::CheckError;
-use causalmarch::{ProfileError, ProfileSpecError, StencilError, raster};
+use causalmarch::{ProfileError, ProfileSpecError, StencilError, plot, raster};
 
 use crate::explain::Explained;
 use crate::point::rounded;
@@ -18,7 +17,7 @@ pub(crate) enum Error {
     #[error("{}{}", .0, cure(.0))]
     File(#[from] raster::Error),
     #[error(transparent)]
-    Plot(#[from] PlotError),
+    Plot(#[from] plot::Error),
     #[cfg(feature = "lanes")]
     #[error("{}: {cause}", path.display())]
     Lanes { path: PathBuf, cause: Box<causalmarch::lanes::Error> },
@@ -61,7 +60,7 @@ pub(crate) enum Error {
     #[error("{flag}: {cause}")]
     Query { flag: &'static str, cause: Explained },
     #[error("--periodic: this grid has no axis {0}; it is 2D")]
-    PeriodicAxis(&'static str),
+    PeriodicAxis(String),
     #[error("--signed takes its sign from a level set; add --from contour:FILE")]
     NoSign,
     #[error("--gradient needs a monotone scheme; use --scheme midpoint or nodal")]

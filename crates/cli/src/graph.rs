@@ -4,25 +4,15 @@ use std::path::PathBuf;
 
 use causalmarch::graph::{Certificate, Choice, Condition, Method, NamedGraph, Solution, Witness};
 use causalmarch::raster;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Subcommand};
 use serde_json::{Map, Value, json};
 
+use crate::choice::one_of;
+use crate::destinations;
 use crate::error::Error;
-use crate::outputs;
 
 /// The most nodes or actions that a summary lists.
 const LISTED: usize = 20;
-
-const METHODS: [Method; 7] = [
-    Method::Auto,
-    Method::Dijkstra,
-    Method::Dial,
-    Method::ValueIteration,
-    Method::GaussSeidel,
-    Method::PolicyIteration,
-    Method::Sweep,
-];
 
 #[derive(Subcommand)]
 pub(crate) enum GraphCommand {
@@ -32,7 +22,7 @@ pub(crate) enum GraphCommand {
         input: Input,
 
         /// All give the same values; dijkstra and dial are refused unless the graph is certified
-        #[arg(long, default_value = "auto", value_parser = method_parser())]
+        #[arg(long, default_value = "auto", value_parser = one_of(Method::ALL, Method::name))]
         method: Method,
     },
     /// Tells whether label-setting is certain to be exact, with what bucket width, or why not
@@ -71,11 +61,6 @@ impl Input {
     }
 }
 
-fn method_parser() -> impl TypedValueParser<Value = Method> {
-    PossibleValuesParser::new(METHODS.map(Method::name))
-        .map(|name| METHODS.into_iter().find(|method| method.name() == name).unwrap_or_default())
-}
-
 /// The text to print, and whether the answer is yes.
 pub(crate) fn run(command: &GraphCommand) -> Result<(String, bool), Error> {
     match command {
@@ -87,7 +72,7 @@ pub(crate) fn run(command: &GraphCommand) -> Result<(String, bool), Error> {
             Ok((present(&named, &solution), true))
         }
         GraphCommand::Check { input, simple, counter_example } => {
-            outputs::check([], None, counter_example, [input.file.as_path()].into_iter())?;
+            destinations::check([], None, counter_example, [input.file.as_path()].into_iter())?;
             let named = input.read()?;
             let condition = if *simple { Condition::Simple } else { Condition::Sharp };
             let certificate = named.graph().check(condition);

@@ -8,8 +8,8 @@ use causalmarch::raster;
 use clap::Args;
 use serde_json::{Map, Value, json};
 
+use crate::destinations;
 use crate::error::Error;
-use crate::outputs;
 use crate::point::rounded;
 use crate::summary::aligned;
 
@@ -57,7 +57,7 @@ pub(crate) struct LanesArgs {
 /// Plans, writes the pictures, and returns what to print.
 pub(crate) fn run(arguments: &LanesArgs) -> Result<String, Error> {
     let LanesArgs { file, plot, cost_plot, .. } = arguments;
-    outputs::check(None, plot.as_deref(), cost_plot, [file.as_path()].into_iter())?;
+    destinations::check(None, plot.as_deref(), cost_plot, [file.as_path()].into_iter())?;
     let in_file = |cause| Error::Lanes { path: file.clone(), cause: Box::new(cause) };
     let network = Network::from_toml(&raster::read_text(file)?).map_err(in_file)?;
     let find = |place: &String| network.node(place).map_err(in_file);

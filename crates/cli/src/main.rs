@@ -2,6 +2,7 @@
 
 mod check;
 mod choice;
+mod destinations;
 mod error;
 mod explain;
 mod graph;
@@ -11,6 +12,7 @@ mod lanes;
 mod medium;
 mod outputs;
 mod point;
+mod problem;
 mod progress;
 mod queries;
 mod reading;

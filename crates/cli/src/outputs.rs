@@ -1,16 +1,16 @@
-//! The files that a command writes.
+//! The files that `solve` writes.
 
 use std::array::from_fn;
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use causalmarch::ndarray::{ArrayViewD, Axis, Dim, Dimension, aview1};
 use causalmarch::plot::{self, TimePlot};
-use causalmarch::raster::{self, Frame, IsochroneError, Levels, Raster};
+use causalmarch::raster::{self, IsochroneError, Levels, Raster};
 use causalmarch::{Direction, Problem, Solution, Terrain};
 use clap::Args;
 
+use crate::destinations::{self, ends_in};
 use crate::error::Error;
 use crate::medium::Layout;
 use crate::point::{Numbers, positive};
@@ -49,7 +49,8 @@ pub(crate) struct OutputArgs {
     #[arg(group = "isochrone_times", requires = "isochrones")]
     levels: Option<Numbers>,
 
-    /// Negates the times of --out, --plot and --isochrones where the field of contour:FILE is negative
+    /// Negates the times of --at, --out, --plot and --isochrones where the field of contour:FILE is
+    /// negative
     #[arg(long)]
     pub(crate) signed: bool,
 
@@ -134,7 +135,7 @@ impl OutputArgs {
         }
         let own = self.extend.iter().chain(&self.receivers).map(PathBuf::as_path);
         let lines = self.paths_out.iter().chain(&self.isochrones);
-        check(self.arrays(), self.plot.as_deref(), lines, inputs.chain(own))
+        destinations::check(self.arrays(), self.plot.as_deref(), lines, inputs.chain(own))
     }
 
     pub(crate) fn read<const D: usize>(&self, layout: &Layout<D>) -> Result<Extras<D>, Error> {
@@ -253,48 +254,4 @@ impl OutputArgs {
         }
         Ok(picture.render(format)?)
     }
-}
-
-pub(crate) fn ends_in(path: &Path, ending: &str) -> bool {
-    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending))
-}
-
-/// Refuses outputs that could not be written, or would replace each other or one of the `inputs`.
-pub(crate) fn check<'a>(
-    arrays: impl IntoIterator<Item = &'a PathBuf>,
-    picture: Option<&'a Path>,
-    tables: impl IntoIterator<Item = &'a PathBuf>,
-    inputs: impl Iterator<Item = &'a Path>,
-) -> Result<(), Error> {
-    let arrays: Vec<_> = arrays.into_iter().map(PathBuf::as_path).collect();
-    // Every format holds a plain plane; whether it holds the real grid is known later.
-    let plane = Frame::<2>::array();
-    arrays.iter().try_for_each(|path| raster::check_field_output(path, &[1, 1], &plane))?;
-    picture.map(plot::Format::from_path).transpose()?;
-    let others: Vec<_> =
-        picture.into_iter().chain(tables.into_iter().map(PathBuf::as_path)).collect();
-    others.iter().try_for_each(raster::check_output)?;
-
-    let inputs: Vec<_> = inputs.flat_map(fs::canonicalize).collect();
-    let mut taken = Vec::new();
-    for path in arrays.into_iter().chain(others) {
-        let real = real_name(path);
-        if inputs.contains(&real) {
-            return Err(Error::Overwrite(path.to_owned()));
-        }
-        if taken.contains(&real) {
-            return Err(Error::SameOutput(path.to_owned()));
-        }
-        taken.push(real);
-    }
-    Ok(())
-}
-
-/// One name for all the spellings of a file, which need not exist yet.
-fn real_name(path: &Path) -> PathBuf {
-    let in_real_folder = || {
-        let absolute = std::path::absolute(path).ok()?;
-        Some(fs::canonicalize(absolute.parent()?).ok()?.join(path.file_name()?))
-    };
-    fs::canonicalize(path).ok().or_else(in_real_folder).unwrap_or_else(|| path.to_owned())
 }

@@ -5,6 +5,7 @@ use std::path::Path;
 use causalmarch::Footprint;
 use causalmarch::raster::{self, ErrorKind, Limits, RawLayout, ReadOptions, SampleType, Unit};
 use clap::Args;
+use clap::builder::TypedValueParser;
 
 use crate::choice::one_of;
 use crate::error::Error;
@@ -23,7 +24,7 @@ const UNITS: &[(&str, Unit)] = &[
 pub(crate) struct ReadArgs {
     /// What a map's coordinates are in; needed where the file does not say and they could be degrees
     /// [default: the file's own]
-    #[arg(long, value_parser = one_of(UNITS))]
+    #[arg(long, value_parser = one_of(UNITS, |(name, _)| name).map(|(_, unit)| unit))]
     pub(crate) units: Option<Unit>,
 
     /// The band of a TIFF or the volume of a NIfTI series, from 1 [default: all, along a last axis]

@@ -3,19 +3,18 @@
 use std::time::Instant;
 
 use causalmarch::ndarray::{Dim, Dimension};
-use causalmarch::{Solver, Stop};
+use causalmarch::{Solution, Solver, Stop};
 use clap::Args;
 
 use crate::error::Error;
 use crate::explain::explain;
-use crate::medium::{Medium, MediumArgs, MediumFiles};
+use crate::medium::Medium;
 use crate::outputs::{OutputArgs, Solved};
 use crate::point::number;
+use crate::problem::ProblemArgs;
 use crate::progress::Progress;
 use crate::queries::{self, Query, refused};
 use crate::routes::Route;
-use crate::solver::SolverArgs;
-use crate::sources::SourceArgs;
 use crate::summary::Summary;
 
 const EPILOGUE: &str = "\
@@ -36,13 +35,7 @@ Examples:
 #[command(after_help = EPILOGUE)]
 pub(crate) struct SolveArgs {
     #[command(flatten)]
-    medium: MediumArgs,
-
-    #[command(flatten)]
-    sources: SourceArgs,
-
-    #[command(flatten)]
-    solver: SolverArgs,
+    problem: ProblemArgs,
 
     /// Stops after this time; later nodes are infinite [default: never]
     #[arg(long, value_name = "T", value_parser = number, allow_hyphen_values = true)]
@@ -71,18 +64,16 @@ pub(crate) struct SolveArgs {
 
 /// Solves, writes the files, and returns what to print.
 pub(crate) fn run(arguments: &SolveArgs) -> Result<String, Error> {
-    let SolveArgs { medium, sources, solver, outputs, at, path, stop_at, .. } = arguments;
+    let SolveArgs { problem, outputs, at, path, stop_at, .. } = arguments;
     let points = [at, path, stop_at].into_iter().flatten().filter_map(Query::path);
-    outputs.check(medium.paths().chain(sources.paths()).chain(solver.path()).chain(points))?;
-    if outputs.signed && !sources.has_contour() {
+    outputs.check(problem.paths().chain(points))?;
+    if outputs.signed && !problem.sources.has_contour() {
         return Err(Error::NoSign);
     }
-    if outputs.gradient.is_some() && solver.is_second_order() {
+    if outputs.gradient.is_some() && problem.solver.is_second_order() {
         return Err(Error::GradientScheme);
     }
-    solver.start_threads()?;
-    let rasters: Vec<_> = sources.rasters().into_iter().chain(outputs.extend.as_deref()).collect();
-    let files = MediumFiles::read(medium, &rasters, outputs.is_traced())?;
+    let files = problem.read(outputs.extend.as_deref(), outputs.is_traced())?;
     match files.dimension()? {
         2 => solve::<2>(arguments, files.into_medium()?),
         _ => solve::<3>(arguments, files.into_medium()?),
@@ -96,8 +87,8 @@ where
     let layout = medium.layout.clone();
     let frame = layout.frame();
     let explained = |error| explain(error, frame);
-    let options = arguments.solver.options(frame)?;
-    let sources = arguments.sources.read(&layout)?;
+    let options = arguments.problem.solver.options(frame)?;
+    let sources = arguments.problem.sources.read(&layout)?;
     let at = queries::read("--at", &arguments.at, &layout)?;
     let ends = queries::read("--path", &arguments.path, &layout)?;
     let targets = queries::read("--stop-at", &arguments.stop_at, &layout)?;
@@ -123,7 +114,9 @@ where
     let seconds = (validation + clock.elapsed()).as_secs_f64();
     drop(progress);
 
-    let at = at.into_iter().map(|point| Ok((point, solution.time_at(frame.to_axes(point))?)));
+    let time_at =
+        if arguments.outputs.signed { Solution::signed_time_at } else { Solution::time_at };
+    let at = at.into_iter().map(|point| Ok((point, time_at(&solution, frame.to_axes(point))?)));
     let at = at.collect::<Result<Vec<_>, _>>().map_err(explained)?;
     let routes = ends.into_iter().map(|end| Route::new(&solution, end, frame));
     let routes = routes.collect::<Result<Vec<_>, _>>().map_err(refused("--path", frame))?;
@@ -133,7 +126,7 @@ where
         sources: &sources,
         solution: &solution,
         routes: &routes,
-        terrain: arguments.medium.terrain(),
+        terrain: arguments.problem.medium.terrain(),
     };
     arguments.outputs.write(&solved, &extras)?;
 

@@ -10,20 +10,12 @@ use crate::choice::one_of;
 use crate::error::Error;
 use crate::stencil::StencilSpec;
 
-const SCHEMES: &[(&str, Scheme)] = &[
-    ("nodal", Scheme::Nodal),
-    ("midpoint", Scheme::Midpoint),
-    ("second-order", Scheme::SecondOrder),
-];
-const METHODS: &[(&str, Method)] =
-    &[("dial", Method::Dial), ("dijkstra", Method::Dijkstra), ("iterate", Method::Iterate)];
-
 #[derive(Args)]
 #[command(next_help_heading = "Solver")]
 pub(crate) struct SolverArgs {
     /// A step costs what the medium says at the updated node (nodal) or along the step (midpoint);
     /// second-order is the most accurate in smooth media [default: midpoint]
-    #[arg(long, value_parser = one_of(SCHEMES))]
+    #[arg(long, value_parser = one_of(Scheme::ALL, Scheme::name))]
     scheme: Option<Scheme>,
 
     /// The directions of travel: fitted to each node's profile, 4, 8 or 16 points in 2D, 6 or 26 in
@@ -32,7 +24,7 @@ pub(crate) struct SolverArgs {
     stencil: StencilSpec,
 
     /// The order of updates, which changes the running time and not the answer
-    #[arg(long, default_value = "dial", value_parser = one_of(METHODS))]
+    #[arg(long, default_value = "dial", value_parser = one_of(Method::ALL, Method::name))]
     method: Method,
 
     /// Settles each node once, under the nodal scheme; refused unless the stencil is certified causal

@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
+use causalmarch::Stencil;
+use causalmarch::causality::Simplexes;
 use causalmarch::raster::{self, ErrorKind, Frame};
-use causalmarch::{Simplexes, Stencil};
 
 use crate::error::Error;
 

@@ -55,11 +55,9 @@ impl<const D: usize> Summary<'_, D> {
         if list.len() > LISTED_SOURCES {
             lines.push((direction, format!("{} more", list.len() - LISTED_SOURCES)));
         }
-        lines.extend([
-            ("solved", self.work()),
-            ("stencil", self.causality()),
-            ("reached", self.coverage()),
-        ]);
+        lines.extend([("solved", self.work()), ("stencil", self.causality())]);
+        lines.extend(self.reopening().map(|text| ("reopened", text)));
+        lines.push(("reached", self.coverage()));
         lines.extend(self.at.iter().map(|&(point, time)| {
             let time = if time.is_finite() { rounded(time, 7) } else { "not reached".to_owned() };
             ("at", format!("{}: {time}", both_ways(frame, point)))
@@ -85,12 +83,11 @@ impl<const D: usize> Summary<'_, D> {
     fn work(&self) -> String {
         let threads = self.report.threads();
         format!(
-            "in {} s: {} scheme, {} method, {threads} thread{}, {} reopened",
+            "in {} s: {} scheme, {} method, {threads} thread{}",
             rounded(self.seconds, 3),
             self.report.scheme(),
             self.report.method(),
-            if threads == 1 { "" } else { "s" },
-            self.report.reopened()
+            plural(threads)
         )
     }
 
@@ -108,6 +105,16 @@ impl<const D: usize> Summary<'_, D> {
         }
     }
 
+    /// The certificate is about the nodal scheme in buckets of width δ, so a certified solve may reopen.
+    fn reopening(&self) -> Option<String> {
+        let count = self.report.reopened();
+        let note = match self.certificate.is_causal() {
+            true => "; that costs no accuracy, and only --single-pass is certified to need none",
+            false => "",
+        };
+        (count > 0).then(|| format!("{count} correction{} of a settled node{note}", plural(count)))
+    }
+
     fn coverage(&self) -> String {
         let finite = self.times.iter().copied().filter(|time| time.is_finite());
         let latest = finite.fold(f64::NEG_INFINITY, f64::max);
@@ -117,6 +124,10 @@ impl<const D: usize> Summary<'_, D> {
         }
         format!("{reached} of {nodes} nodes, the last at time {}", rounded(latest, 7))
     }
+}
+
+fn plural(count: usize) -> &'static str {
+    if count == 1 { "" } else { "s" }
 }
 
 /// Lines of text, each after its label.

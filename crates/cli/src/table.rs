@@ -7,15 +7,14 @@ use causalmarch::{Solver, raster};
 use clap::Args;
 use serde_json::json;
 
+use crate::destinations::{self, ends_in};
 use crate::error::Error;
 use crate::explain::explain;
-use crate::medium::{Medium, MediumArgs, MediumFiles};
-use crate::outputs::{self, ends_in};
+use crate::medium::Medium;
 use crate::point::rounded;
+use crate::problem::ProblemArgs;
 use crate::progress::Progress;
 use crate::queries::{self, Query};
-use crate::solver::SolverArgs;
-use crate::sources::SourceArgs;
 use crate::summary::aligned;
 
 const EPILOGUE: &str = "\
@@ -30,13 +29,7 @@ Examples:
 #[command(after_help = EPILOGUE)]
 pub(crate) struct TableArgs {
     #[command(flatten)]
-    medium: MediumArgs,
-
-    #[command(flatten)]
-    sources: SourceArgs,
-
-    #[command(flatten)]
-    solver: SolverArgs,
+    problem: ProblemArgs,
 
     /// A receiver, or a CSV of them; repeatable. Each gives one column
     #[arg(long, value_name = "POINT|FILE", required = true, allow_hyphen_values = true)]
@@ -54,14 +47,12 @@ pub(crate) struct TableArgs {
 
 /// Solves for each source, writes the table, and returns what to print.
 pub(crate) fn run(arguments: &TableArgs) -> Result<String, Error> {
-    let TableArgs { medium, sources, solver, at, out, .. } = arguments;
+    let TableArgs { problem, at, out, .. } = arguments;
     if let Some(path) = out.as_ref().filter(|path| !ends_in(path, "npy") && !ends_in(path, "csv")) {
         return Err(Error::Ending { path: path.clone(), endings: ".npy or .csv" });
     }
-    let inputs = medium.paths().chain(sources.paths()).chain(solver.path());
-    outputs::check(None, None, out, inputs.chain(at.iter().filter_map(Query::path)))?;
-    solver.start_threads()?;
-    let files = MediumFiles::read(medium, &sources.rasters(), false)?;
+    destinations::check(None, None, out, problem.paths().chain(at.iter().filter_map(Query::path)))?;
+    let files = problem.read(None, false)?;
     match files.dimension()? {
         2 => tabulate::<2>(arguments, files.into_medium()?),
         _ => tabulate::<3>(arguments, files.into_medium()?),
@@ -72,8 +63,8 @@ fn tabulate<const D: usize>(arguments: &TableArgs, medium: Medium<D>) -> Result<
     let layout = medium.layout.clone();
     let frame = layout.frame();
     let explained = |error| explain(error, frame);
-    let options = arguments.solver.options(frame)?;
-    let sources = arguments.sources.read(&layout)?;
+    let options = arguments.problem.solver.options(frame)?;
+    let sources = arguments.problem.sources.read(&layout)?;
     let receivers = queries::read("--at", &arguments.at, &layout)?;
     let receivers: Vec<_> = receivers.into_iter().map(|point| frame.to_axes(point)).collect();
 

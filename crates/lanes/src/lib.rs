@@ -1,5 +1,8 @@
 //! Lane-level routing: when to change lanes, and how urgently.
 //!
+//! This crate is a part of `causalmarch`, which is the crate to depend on. There it is the module
+//! `lanes`, and only what that re-exports is supported.
+//!
 //! A [`Network`] cuts each lane into cells with one node each. A lane change of urgency p costs K(p)
 //! and succeeds with probability p; either way the vehicle moves one cell on. That makes the network
 //! an opportunistically stochastic shortest path problem, whose solution is a [`Plan`].

@@ -8,8 +8,10 @@ use crate::Witness;
 #[allow(missing_docs, reason = "each message explains its variant")]
 pub enum Error {
     #[error("action {action} at node {node}: {fault}")]
+    #[non_exhaustive]
     Action { action: usize, node: usize, fault: Fault },
     #[error("the target is node {target}, but there are only {nodes} nodes")]
+    #[non_exhaustive]
     Target { target: usize, nodes: usize },
     #[error("a graph must have fewer than 2^32 nodes, actions and transitions")]
     TooLarge,
@@ -19,10 +21,12 @@ pub enum Error {
         "Dial's method needs a positive delta, and action {action} at node {node} allows only 0; \
          use the method dijkstra"
     )]
+    #[non_exhaustive]
     ZeroDelta { action: usize, node: usize },
     #[error("the graph has a cycle, so one sweep cannot solve it; use the method auto")]
     Cyclic,
     #[error("the values still change after {sweeps} sweeps; use the method auto")]
+    #[non_exhaustive]
     NotConverged { sweeps: usize },
     #[error("an expected cost is too large for floating point; scale the costs down")]
     Overflow,

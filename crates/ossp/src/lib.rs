@@ -1,6 +1,9 @@
 //! Stochastic shortest paths on graphs, after *Monotone Causality in Opportunistically Stochastic
 //! Shortest Path Problems* by Gaspard and Vladimirsky.
 //!
+//! This crate is a part of `causalmarch`, which is the crate to depend on. There it is the module
+//! `graph`, and only what that re-exports is supported.
+//!
 //! An action has a cost `C` and leads to node `j` with probability `ξ_j`. A node's value is the least
 //! expected cost of reaching the target: `U = min (C + Σ ξ_j U_j)` over its actions.
 //!

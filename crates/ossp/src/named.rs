@@ -12,18 +12,23 @@ use crate::{Error, Graph, Witness};
 #[allow(missing_docs, reason = "each message explains its variant")]
 pub enum FormatError {
     #[error("{message}{}", hint(suggestion))]
+    #[non_exhaustive]
     Syntax { message: String, suggestion: Option<String> },
     #[error("this is version {0} of the format, and only version 1 can be read")]
     Version(f64),
     #[error("no action mentions the target {target:?}{}", hint(suggestion))]
+    #[non_exhaustive]
     Target { target: String, suggestion: Option<String> },
     #[error("{action}: {node:?} is neither the target nor among the nodes{}", hint(suggestion))]
+    #[non_exhaustive]
     Node { action: String, node: String, suggestion: Option<String> },
     #[error("the nodes {0:?} and {1:?} look alike; spell them the same, or list all in `nodes`")]
     Alike(String, String),
     #[error("{action}: give either `cost` and `to`, or `between` and `curve`")]
+    #[non_exhaustive]
     Keys { action: String },
     #[error("{message}")]
+    #[non_exhaustive]
     Graph { message: String, cause: Error },
 }
 

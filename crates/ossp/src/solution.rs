@@ -36,7 +36,18 @@ pub enum Method {
 }
 
 impl Method {
-    /// Its name on the command line.
+    /// Every choice.
+    pub const ALL: &[Self] = &[
+        Self::Auto,
+        Self::Sweep,
+        Self::Dijkstra,
+        Self::Dial,
+        Self::ValueIteration,
+        Self::GaussSeidel,
+        Self::PolicyIteration,
+    ];
+
+    /// Its name on the command line and in Python.
     pub fn name(self) -> &'static str {
         match self {
             Self::Auto => "auto",

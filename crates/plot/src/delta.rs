@@ -3,7 +3,7 @@
 use ndarray::{ArrayView, ArrayViewD, Dimension};
 
 use crate::ruler::short_numeral;
-use crate::{Axis, Format, PlotError, TimePlot};
+use crate::{Axis, Error, Format, TimePlot};
 
 /// A picture of each node's largest δ, on a plane or on three slices of a volume.
 ///
@@ -14,14 +14,14 @@ use crate::{Axis, Format, PlotError, TimePlot};
 pub struct DeltaPlot<'a> {
     delta: ArrayViewD<'a, f64>,
     axes: Option<Vec<Axis>>,
-    least: f64,
+    threshold: f64,
     title: String,
 }
 
 impl<'a> DeltaPlot<'a> {
     /// A picture of `delta`, which has 2 or 3 axes and any layout.
     pub fn new<D: Dimension>(delta: ArrayView<'a, f64, D>) -> Self {
-        Self { delta: delta.into_dyn(), axes: None, least: 0.0, title: String::new() }
+        Self { delta: delta.into_dyn(), axes: None, threshold: 0.0, title: String::new() }
     }
 
     /// Describes every axis of the array, as for [`TimePlot::axes`].
@@ -31,8 +31,8 @@ impl<'a> DeltaPlot<'a> {
     }
 
     /// Also marks as failing the nodes whose δ is below this.
-    pub fn least(mut self, delta: f64) -> Self {
-        self.least = delta;
+    pub fn threshold(mut self, delta: f64) -> Self {
+        self.threshold = delta;
         self
     }
 
@@ -46,12 +46,12 @@ impl<'a> DeltaPlot<'a> {
     ///
     /// # Errors
     /// The array is empty or has neither 2 nor 3 axes, or the axes do not fit it.
-    pub fn render(&self, format: Format) -> Result<Vec<u8>, PlotError> {
+    pub fn render(&self, format: Format) -> Result<Vec<u8>, Error> {
         let walls = self.delta.mapv(f64::is_nan);
-        let failing = self.delta.mapv(|delta| delta < self.least);
-        let label = match self.least {
+        let failing = self.delta.mapv(|delta| delta < self.threshold);
+        let label = match self.threshold {
             0.0 => "not causal".to_owned(),
-            least => format!("not causal for δ = {}", short_numeral(least)),
+            delta => format!("not causal for δ = {}", short_numeral(delta)),
         };
         let mut plot = TimePlot::new(self.delta.view())
             .walls(walls.view())

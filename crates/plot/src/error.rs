@@ -1,7 +1,6 @@
 //! Why a picture could not be made.
 
 use std::convert::Infallible;
-use std::error::Error;
 use std::path::PathBuf;
 
 use plotters::drawing::DrawingAreaErrorKind;
@@ -9,21 +8,24 @@ use plotters::drawing::DrawingAreaErrorKind;
 /// Why a picture could not be made.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
-pub enum PlotError {
+pub enum Error {
     /// The file name does not say which format to use.
     #[error("cannot tell the picture format of {}: end the name in .png or .svg", path.display())]
+    #[non_exhaustive]
     UnknownFormat {
         /// The name as given.
         path: PathBuf,
     },
     /// The array is empty, or is neither a plane nor a volume.
     #[error("cannot plot an array of shape {shape:?}: give 2 or 3 axes with at least 1 node each")]
+    #[non_exhaustive]
     Shape {
         /// The shape of the times.
         shape: Vec<usize>,
     },
     /// A mask does not cover the same nodes as the times.
     #[error("a mask of shape {mask:?} does not fit times of shape {times:?}: give equal shapes")]
+    #[non_exhaustive]
     MaskShape {
         /// The shape of the mask.
         mask: Vec<usize>,
@@ -32,6 +34,7 @@ pub enum PlotError {
     },
     /// The axes of the picture are not a permutation of the array's.
     #[error("the plot shows array axes {given:?}: name each of the {dimension} axes exactly once")]
+    #[non_exhaustive]
     AxisOrder {
         /// The array axes that were named.
         given: Vec<usize>,
@@ -43,6 +46,7 @@ pub enum PlotError {
         "axis \"{name}\" has origin {origin:?} and step {step:?}: \
          give finite values, and a step large enough to change the coordinate"
     )]
+    #[non_exhaustive]
     AxisScale {
         /// The name of the axis.
         name: String,
@@ -53,6 +57,7 @@ pub enum PlotError {
     },
     /// A source, or the point that the slices go through, is not in the grid.
     #[error("index {index:?} is not in a grid of shape {shape:?}: give one array index per axis")]
+    #[non_exhaustive]
     Outside {
         /// The point, as fractional array indices.
         index: Vec<f64>,
@@ -61,6 +66,7 @@ pub enum PlotError {
     },
     /// The ends of the colour bar are not finite and increasing.
     #[error("cannot colour times from {low:?} to {high:?}: give finite times, the earlier first")]
+    #[non_exhaustive]
     TimeRange {
         /// The time at the bottom of the bar.
         low: f64,
@@ -78,10 +84,10 @@ pub enum PlotError {
     Roads,
     /// The chart library or the PNG encoder failed.
     #[error("could not draw the picture")]
-    Backend(#[source] Box<dyn Error + Send + Sync>),
+    Backend(#[source] Box<dyn std::error::Error + Send + Sync>),
 }
 
-impl PlotError {
+impl Error {
     // Not `From`, which would make the chart library's types part of this crate's interface.
     pub(crate) fn drawing(error: DrawingAreaErrorKind<Infallible>) -> Self {
         Self::Backend(Box::new(error))

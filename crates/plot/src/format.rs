@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::PlotError;
+use crate::Error;
 
 /// How a picture is encoded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -18,13 +18,13 @@ impl Format {
     /// The format that a file's extension stands for, in either case.
     ///
     /// # Errors
-    /// [`PlotError::UnknownFormat`] unless the extension is `png` or `svg`.
-    pub fn from_path(path: impl AsRef<Path>) -> Result<Self, PlotError> {
+    /// [`Error::UnknownFormat`] unless the extension is `png` or `svg`.
+    pub fn from_path(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
         match path.extension() {
             Some(extension) if extension.eq_ignore_ascii_case("png") => Ok(Self::Png),
             Some(extension) if extension.eq_ignore_ascii_case("svg") => Ok(Self::Svg),
-            _ => Err(PlotError::UnknownFormat { path: PathBuf::from(path) }),
+            _ => Err(Error::UnknownFormat { path: PathBuf::from(path) }),
         }
     }
 }

@@ -1,5 +1,8 @@
 //! Pictures of arrival times and of causality, as PNG or SVG.
 //!
+//! This crate is a part of `causalmarch`, which is the crate to depend on. There it is the module
+//! `plot`, and only what that re-exports is supported.
+//!
 //! A [`TimePlot`] takes plain arrays and returns the bytes of a file. It knows no solver, touches
 //! no file and needs no system font. Nor do [`ProfilePlot`], which shows a speed profile in its
 //! stencil, and [`DeltaPlot`], which shows where a medium is causal. [`PolicyPlot`] and [`CostPlot`]
@@ -16,7 +19,7 @@
 //!     .time_label("first arrival (s)")
 //!     .render(Format::Png)?;
 //! assert!(png.starts_with(b"\x89PNG"));
-//! # Ok::<(), causalmarch_plot::PlotError>(())
+//! # Ok::<(), causalmarch_plot::Error>(())
 //! ```
 
 mod axis;
@@ -37,7 +40,7 @@ mod urgency_cost;
 pub use axis::Axis;
 pub use contour::level_curves;
 pub use delta::DeltaPlot;
-pub use error::PlotError;
+pub use error::Error;
 pub use format::Format;
 pub use policy::PolicyPlot;
 pub use profile::ProfilePlot;

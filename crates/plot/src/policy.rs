@@ -6,7 +6,7 @@ use plotters::style::text_anchor::HPos;
 use crate::canvas::{Canvas, Drawn, INK, Region, at, pen, text_width, units};
 use crate::colour_scale::ColourScale;
 use crate::legend::{Legend, Symbol, marker};
-use crate::{Format, PlotError};
+use crate::{Error, Format};
 
 const ROAD: RGBColor = RGBColor(0xee, 0xee, 0xf1);
 const CONGESTED: RGBColor = RGBColor(0xf8, 0xcf, 0xc4);
@@ -68,8 +68,8 @@ impl PolicyPlot {
     /// The bytes of the file.
     ///
     /// # Errors
-    /// [`PlotError::Roads`] if there is no point, or one that is not finite.
-    pub fn render(&self, format: Format) -> Result<Vec<u8>, PlotError> {
+    /// [`Error::Roads`] if there is no point, or one that is not finite.
+    pub fn render(&self, format: Format) -> Result<Vec<u8>, Error> {
         let ends =
             self.lanes.iter().map(|lane| lane.0).chain(self.arrows.iter().map(|arrow| arrow.0));
         let points =
@@ -79,9 +79,9 @@ impl PolicyPlot {
         let span =
             [0, 1].map(|k| points.clone().map(|point| point[k] - low[k]).fold(0.0, f64::max));
         if !points.flatten().chain(low).chain(span).all(f64::is_finite) {
-            return Err(PlotError::Roads);
+            return Err(Error::Roads);
         }
-        self.draw(low, span).map_err(PlotError::drawing)?.encode(format)
+        self.draw(low, span).map_err(Error::drawing)?.encode(format)
     }
 
     fn draw(&self, low: Point, span: Point) -> Drawn<Canvas> {

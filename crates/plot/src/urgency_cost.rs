@@ -9,7 +9,7 @@ use crate::canvas::{Canvas, Drawn, INK, Region, at, pen};
 use crate::chart::{self, BOTTOM_MARGIN};
 use crate::legend::{Legend, Symbol, marker};
 use crate::ruler::{Ruler, round_step, short_numeral};
-use crate::{Format, PlotError};
+use crate::{Error, Format};
 
 const COST: RGBColor = RGBColor(0x1f, 0x5f, 0xb4);
 const LINES: [RGBColor; 2] = [RGBColor(0x1b, 0x9e, 0x77), RGBColor(0xd9, 0x5f, 0x02)];
@@ -50,16 +50,16 @@ impl CostPlot {
     /// The bytes of the file.
     ///
     /// # Errors
-    /// [`PlotError::Costs`] unless the levels run from p = 0 to 1 with positive, finite costs.
-    pub fn render(&self, format: Format) -> Result<Vec<u8>, PlotError> {
+    /// [`Error::Costs`] unless the levels run from p = 0 to 1 with positive, finite costs.
+    pub fn render(&self, format: Format) -> Result<Vec<u8>, Error> {
         let is_point =
             |&[p, cost]: &[f64; 2]| (0.0..=1.0).contains(&p) && cost.is_normal() && cost > 0.0;
         let is_sound = self.points().all(is_point) && (0.0..f64::INFINITY).contains(&self.delta);
         match self.levels[..] {
             [[0.0, stay], .., [1.0, forced]] if is_sound => {
-                self.draw(stay, forced).map_err(PlotError::drawing)?.encode(format)
+                self.draw(stay, forced).map_err(Error::drawing)?.encode(format)
             }
-            _ => Err(PlotError::Costs),
+            _ => Err(Error::Costs),
         }
     }
 

@@ -1,7 +1,7 @@
 //! Pictures, read back with independent PNG and XML decoders.
 
 use base64::Engine;
-use causalmarch_plot::{Axis, Format, PlotError, TimePlot};
+use causalmarch_plot::{Axis, Error, Format, TimePlot};
 use image::RgbImage;
 use ndarray::{Array1, Array2, Array3, ShapeBuilder, s};
 use proptest::prelude::*;
@@ -191,7 +191,7 @@ fn layout_in_memory_does_not_matter() {
 
 #[test]
 fn bad_descriptions_are_refused() {
-    use PlotError::*;
+    use Error::*;
     let (line, empty) = (Array1::zeros(3), Array2::zeros((0, 3)));
     let (times, mask) = (Array2::zeros((3, 4)), Array2::from_elem((4, 3), false));
     let plot = || TimePlot::new(times.view());

@@ -1,9 +1,9 @@
 //! Pictures of profiles and of δ, judged by what their SVG says and their PNG shows.
 
-use causalmarch_plot::{DeltaPlot, Format, PlotError, ProfilePlot};
+use causalmarch_plot::{DeltaPlot, Error, Format, ProfilePlot};
 use ndarray::Array2;
 
-fn words(svg: Result<Vec<u8>, PlotError>) -> String {
+fn words(svg: Result<Vec<u8>, Error>) -> String {
     let svg = String::from_utf8(svg.unwrap()).unwrap();
     let document = roxmltree::Document::parse(&svg).unwrap();
     document.descendants().filter(|node| node.is_text()).filter_map(|node| node.text()).collect()
@@ -35,7 +35,7 @@ fn a_witness_in_space_gets_its_own_section() {
 fn speeds_that_cannot_be_drawn_are_refused() {
     for time in [0.0, -1.0, f64::NAN, f64::INFINITY] {
         let plot = ProfilePlot::new(|[x, _]: [f64; 2]| if x > 0.5 { time } else { 1.0 });
-        assert!(matches!(plot.render(Format::Png), Err(PlotError::Profile)));
+        assert!(matches!(plot.render(Format::Png), Err(Error::Profile)));
     }
 }
 

@@ -3,23 +3,30 @@
 use std::fmt::Display;
 use std::sync::Arc;
 
-use causalmarch::ndarray::{ArrayView2, ArrayViewD};
-use causalmarch::{Polygon, Polytope, Profile, ProfileSpec, Simplexes, Sources, Stencil};
+use causalmarch::causality::Simplexes;
+use causalmarch::ndarray::ArrayView2;
+use causalmarch::{Polygon, Polytope, Profile, ProfileSpec, Sources, Stencil, raster};
 use numpy::PyReadonlyArrayDyn;
 use pyo3::exceptions::PyValueError;
+use pyo3::intern;
 use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedStr;
 
 /// A `ValueError` with this message.
 pub(crate) fn invalid(error: impl Display) -> PyErr {
     PyValueError::new_err(error.to_string())
 }
 
-/// The one of `choices` that is called `name`.
-pub(crate) fn choose<T: Copy>(keyword: &str, name: &str, choices: &[(&str, T)]) -> PyResult<T> {
-    let found = choices.iter().find(|choice| choice.0 == name);
-    found.map(|choice| choice.1).ok_or_else(|| {
-        let names: Vec<_> = choices.iter().map(|choice| choice.0).collect();
-        invalid(format!("{keyword} must be one of {}, not {name:?}", names.join(", ")))
+/// The one of `choices` whose `name` is `given`.
+pub(crate) fn choose<T: Copy>(
+    keyword: &str,
+    given: &str,
+    choices: &[T],
+    name: fn(T) -> &'static str,
+) -> PyResult<T> {
+    choices.iter().copied().find(|&choice| name(choice) == given).ok_or_else(|| {
+        let names: Vec<_> = choices.iter().copied().map(name).collect();
+        invalid(format!("{keyword} must be one of {}, not {given:?}", names.join(", ")))
     })
 }
 
@@ -65,6 +72,7 @@ impl ProfileArgument {
 #[derive(FromPyObject)]
 pub(crate) enum StencilArgument {
     Points(usize),
+    File(String),
     Simplexes(Vec<Vec<Vec<f64>>>),
 }
 
@@ -77,6 +85,7 @@ impl StencilArgument {
         };
         match self {
             Self::Points(count) => Stencil::standard(*count).map(Simplexes::Grid),
+            Self::File(path) => Simplexes::new(&raster::read_simplexes(path).map_err(invalid)?),
             Self::Simplexes(all) => {
                 Simplexes::new(&all.iter().map(simplex).collect::<PyResult<Vec<_>>>()?)
             }
@@ -86,14 +95,32 @@ impl StencilArgument {
 }
 
 /// A `causalmarch.Source`.
-#[derive(FromPyObject)]
-pub(crate) struct SourceArgument<'py> {
-    #[pyo3(attribute("_kind"))]
-    kind: String,
-    #[pyo3(attribute("_values"))]
-    values: PyReadonlyArrayDyn<'py, f64>,
-    #[pyo3(attribute("_time"))]
-    time: f64,
+pub(crate) enum SourceArgument<'py> {
+    Point(Vec<f64>, f64),
+    Mask(PyReadonlyArrayDyn<'py, f64>),
+    Times(PyReadonlyArrayDyn<'py, f64>),
+    Contour(PyReadonlyArrayDyn<'py, f64>),
+    Border,
+}
+
+impl<'py> FromPyObject<'_, 'py> for SourceArgument<'py> {
+    type Error = PyErr;
+
+    fn extract(source: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
+        let py = source.py();
+        let kind: PyBackedStr = source.getattr(intern!(py, "_kind"))?.extract()?;
+        let values = source.getattr(intern!(py, "_values"))?;
+        Ok(match &*kind {
+            "point" => {
+                Self::Point(values.extract()?, source.getattr(intern!(py, "_time"))?.extract()?)
+            }
+            "mask" => Self::Mask(values.extract()?),
+            "times" => Self::Times(values.extract()?),
+            "contour" => Self::Contour(values.extract()?),
+            "border" => Self::Border,
+            other => return Err(invalid(format!("no kind of source is called {other:?}"))),
+        })
+    }
 }
 
 impl SourceArgument<'_> {
@@ -101,17 +128,12 @@ impl SourceArgument<'_> {
         &'a self,
         sources: Sources<'a, D>,
     ) -> PyResult<Sources<'a, D>> {
-        let values: ArrayViewD<'a, f64> = self.values.as_array();
-        Ok(match self.kind.as_str() {
-            "point" => {
-                let point: Vec<_> = values.iter().copied().collect();
-                sources.timed_point(vector("a source", &point)?, self.time)
-            }
-            "mask" => sources.mask(values),
-            "times" => sources.times(values),
-            "contour" => sources.contour(values),
-            "border" => sources.border(),
-            other => return Err(invalid(format!("no kind of source is called {other:?}"))),
+        Ok(match self {
+            Self::Point(point, time) => sources.timed_point(vector("a source", point)?, *time),
+            Self::Mask(mask) => sources.mask(mask.as_array()),
+            Self::Times(times) => sources.times(times.as_array()),
+            Self::Contour(field) => sources.contour(field.as_array()),
+            Self::Border => sources.border(),
         })
     }
 }

@@ -2,13 +2,12 @@
 
 use std::sync::Arc;
 
-use causalmarch::stencil::{Evidence, Report};
-use causalmarch::{Assessment, ProfileSpec, Transformed};
+use causalmarch::causality::{Assessment, Evidence, Report};
+use causalmarch::{ProfileSpec, Transformed};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::arguments::{ProfileArgument, StencilArgument, invalid, vector};
-use crate::workers::Workers;
 
 /// The dimension that the text of a profile suggests.
 #[pyfunction]
@@ -43,7 +42,7 @@ struct Question {
 
 impl Question {
     fn answer<'py, const D: usize>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        let assessment = Workers(1).run(py, || {
+        let assessment = py.detach(|| {
             let mut profile = self.profile.profile::<D>()?;
             if let Some(drift) = &self.drift {
                 let shifted = Transformed::new(profile).with_drift(vector("drift", drift)?);
@@ -73,13 +72,13 @@ fn describe<'py, const D: usize>(
         let witness = simplex.witness.as_ref().map(|witness| {
             (witness.velocity, witness.values, witness.late, witness.update, witness.label_setting)
         });
-        let fields = verdict(simplex.delta, simplex.causal)?;
+        let fields = verdict(simplex.delta, simplex.passes)?;
         fields.set_item("offsets", offsets)?;
         fields.set_item("witness", witness)?;
         simplexes.push(fields);
     }
     let hull = report.hull.as_ref().map(|hull| describe(py, hull, stencil)).transpose()?;
-    let fields = verdict(report.delta, report.causal)?;
+    let fields = verdict(report.delta, report.passes)?;
     fields.set_item("exact", report.evidence == Evidence::Exact)?;
     fields.set_item("simplexes", simplexes)?;
     fields.set_item("hull", hull)?;

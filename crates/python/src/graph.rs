@@ -4,17 +4,6 @@ use causalmarch::graph::{Method, NamedGraph};
 use pyo3::prelude::*;
 
 use crate::arguments::{choose, invalid};
-use crate::workers::Workers;
-
-const METHODS: [Method; 7] = [
-    Method::Auto,
-    Method::Sweep,
-    Method::Dijkstra,
-    Method::Dial,
-    Method::ValueIteration,
-    Method::GaussSeidel,
-    Method::PolicyIteration,
-];
 
 /// The action's number and name, a family's p, and the transitions.
 type Choice = (usize, Option<String>, Option<f64>, Vec<(String, f64)>);
@@ -25,8 +14,8 @@ type Certificate = (bool, bool, Option<f64>, Vec<usize>, Option<String>);
 
 #[pyfunction]
 pub(crate) fn solve_graph(py: Python<'_>, text: &str, method: &str) -> PyResult<Solution> {
-    let method = choose("method", method, &METHODS.map(|method| (method.name(), method)))?;
-    Workers(1).run(py, || {
+    let method = choose("method", method, Method::ALL, Method::name)?;
+    py.detach(|| {
         let named = NamedGraph::from_json(text).map_err(invalid)?;
         let nodes = named.nodes();
         let solution =
@@ -44,7 +33,7 @@ pub(crate) fn solve_graph(py: Python<'_>, text: &str, method: &str) -> PyResult<
 
 #[pyfunction]
 pub(crate) fn check_graph(py: Python<'_>, text: &str) -> PyResult<Certificate> {
-    Workers(1).run(py, || {
+    py.detach(|| {
         let named = NamedGraph::from_json(text).map_err(invalid)?;
         let (verdict, pruned) = (named.graph().certificate(), named.graph().useless_actions());
         let witness = verdict.witness().map(|witness| named.explain_witness(witness));

@@ -4,7 +4,6 @@ use causalmarch::lanes::{Network, Saving, Side};
 use pyo3::prelude::*;
 
 use crate::arguments::invalid;
-use crate::workers::Workers;
 
 /// The aim, the side of the change, its urgency, and where a failure leads.
 type Step = (String, Option<&'static str>, f64, Option<String>);
@@ -13,7 +12,7 @@ type Plan = (Option<f64>, Vec<String>, Vec<f64>, Vec<Option<Step>>, Option<(f64,
 
 #[pyfunction]
 pub(crate) fn solve_lanes(py: Python<'_>, text: &str) -> PyResult<Plan> {
-    Workers(1).run(py, || {
+    py.detach(|| {
         let network = Network::from_toml(text).map_err(invalid)?;
         let plan = network.plan().map_err(invalid)?;
         let saving = Saving::between(&plan, &network.deterministic_plan().map_err(invalid)?);

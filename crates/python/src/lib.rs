@@ -2,7 +2,7 @@
 
 /// The same expression for a value of either dimension.
 macro_rules! either {
-    ($value:expr, $name:ident => $body:expr) => {
+    ($value:expr, $name:pat => $body:expr) => {
         match $value {
             $crate::Either::Plane($name) => $body,
             $crate::Either::Space($name) => $body,

@@ -1,20 +1,11 @@
 //! The keywords that describe a medium, and the solver that they make.
 
+use causalmarch::causality::Simplexes;
 use causalmarch::ndarray::ArrayViewD;
-use causalmarch::{Corners, Grid, Method, Options, Problem, Scheme, Simplexes, Solver, Terrain};
+use causalmarch::{Corners, Grid, Method, Options, Problem, Scheme, Solver, Terrain};
 use pyo3::prelude::*;
 
 use crate::arguments::{ProfileArgument, StencilArgument, choose, invalid, vector};
-
-const CORNERS: &[(&str, Corners)] = &[("sealed", Corners::Sealed), ("open", Corners::Open)];
-const TERRAINS: &[(&str, Terrain)] = &[("tobler", Terrain::Tobler), ("surface", Terrain::Surface)];
-const SCHEMES: &[(&str, Scheme)] = &[
-    ("nodal", Scheme::Nodal),
-    ("midpoint", Scheme::Midpoint),
-    ("second-order", Scheme::SecondOrder),
-];
-const METHODS: &[(&str, Method)] =
-    &[("dial", Method::Dial), ("dijkstra", Method::Dijkstra), ("iterate", Method::Iterate)];
 
 /// Arrays on the grid, by keyword.
 pub(crate) type Fields<'a> = Vec<(&'a str, ArrayViewD<'a, f64>)>;
@@ -27,6 +18,7 @@ pub(crate) struct Settings {
     spacing: Vec<f64>,
     origin: Vec<f64>,
     periodic: Vec<bool>,
+    latitude_axis: Option<usize>,
     profile: Option<ProfileArgument>,
     terrain: Option<String>,
     corners: String,
@@ -48,9 +40,10 @@ impl Settings {
             .with_spacing(vector("spacing", &self.spacing)?)
             .with_origin(vector("origin", &self.origin)?)
             .with_periodic(vector("periodic", &self.periodic)?);
-        let mut builder = Problem::builder(grid)
-            .corners(choose("corners", &self.corners, CORNERS)?)
-            .invalid_as_walls(self.invalid_as_walls);
+        let mut builder =
+            Problem::builder(self.latitude_axis.map_or(grid, |axis| grid.on_earth(axis)))
+                .corners(choose("corners", &self.corners, Corners::ALL, Corners::name)?)
+                .invalid_as_walls(self.invalid_as_walls);
         if let Some(profile) = &self.profile {
             builder = builder.profile(profile.profile()?);
         }
@@ -63,9 +56,8 @@ impl Settings {
                 ("angle", _) => builder.angle(values),
                 ("drift", _) => builder.drift(values),
                 ("mask", _) => builder.mask(values),
-                ("elevation", Some(terrain)) => {
-                    builder.terrain(values, choose("terrain", terrain, TERRAINS)?)
-                }
+                ("elevation", Some(terrain)) => builder
+                    .terrain(values, choose("terrain", terrain, Terrain::ALL, Terrain::name)?),
                 _ => return Err(invalid(format!("the field {keyword} is not expected"))),
             };
         }
@@ -73,10 +65,10 @@ impl Settings {
     }
 
     fn options<const D: usize>(&self) -> PyResult<Options<D>> {
-        let method = choose("method", &self.method, METHODS)?;
+        let method = choose("method", &self.method, Method::ALL, Method::name)?;
         let mut options = Options::new().method(method).single_pass(self.single_pass);
         if let Some(scheme) = &self.scheme {
-            options = options.scheme(choose("scheme", scheme, SCHEMES)?);
+            options = options.scheme(choose("scheme", scheme, Scheme::ALL, Scheme::name)?);
         }
         match self.stencil.as_ref().map(StencilArgument::simplexes).transpose()? {
             None => Ok(options),

@@ -74,6 +74,14 @@ impl Solution {
         array
     }
 
+    #[getter]
+    fn dimension(&self) -> usize {
+        match self.inner {
+            Either::Plane(_) => 2,
+            Either::Space(_) => 3,
+        }
+    }
+
     fn report(&self) -> Report {
         let report = either!(&self.inner, solution => solution.report());
         Report {
@@ -88,14 +96,23 @@ impl Solution {
         }
     }
 
+    // One reading is too brief to be worth giving up the GIL.
+    fn time_at(&self, point: Vec<f64>) -> PyResult<f64> {
+        either!(&self.inner, solution => solution.time_at(vector("a point", &point)?))
+            .map_err(invalid)
+    }
+
+    fn signed_time_at(&self, point: Vec<f64>) -> PyResult<f64> {
+        either!(&self.inner, solution => solution.signed_time_at(vector("a point", &point)?))
+            .map_err(invalid)
+    }
+
     fn times_at<'py>(&self, py: Python<'py>, rows: PyReadonlyArray2<'py, f64>) -> Array<'py> {
-        let rows = rows.as_array();
-        self.array(py, |inner| {
-            let times: Result<Array1<_>, _> = either!(inner, solution => {
-                points(rows)?.into_iter().map(|point| solution.time_at(point)).collect()
-            });
-            Ok(times.map_err(invalid)?.into_dyn())
-        })
+        let times: Result<Array1<_>, _> = either!(&self.inner, solution => {
+            let points = points(rows.as_array())?;
+            py.detach(|| points.into_iter().map(|point| solution.time_at(point)).collect())
+        });
+        Ok(times.map_err(invalid)?.into_dyn().into_pyarray(py))
     }
 
     fn path<'py>(

@@ -1,6 +1,7 @@
 //! A solver of either dimension.
 
 use std::collections::BTreeMap;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 use causalmarch::{Direction, Sources, Stop};
@@ -16,9 +17,28 @@ use crate::workers::Workers;
 /// Whether it is causal, its δ, the number of failing nodes, and the first with its simplex.
 type Certificate = (bool, Option<f64>, usize, Option<(Vec<usize>, Vec<Vec<i32>>)>);
 
+/// A solver that several Python threads may use at once.
+struct Shared<const D: usize> {
+    solver: causalmarch::Solver<D>,
+    /// A clone with the scratch memory of the last solve, unless a solve has taken it.
+    spare: Mutex<Option<causalmarch::Solver<D>>>,
+}
+
+impl<const D: usize> Shared<D> {
+    fn new(solver: causalmarch::Solver<D>) -> Self {
+        Self { solver, spare: Mutex::default() }
+    }
+
+    /// The lock is only held with the GIL, so a fork never finds it taken.
+    fn spare(&self, _: Python<'_>) -> MutexGuard<'_, Option<causalmarch::Solver<D>>> {
+        self.spare.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
 #[pyclass(frozen, module = "causalmarch._native")]
 pub(crate) struct Solver {
-    inner: Either<causalmarch::Solver<2>, causalmarch::Solver<3>>,
+    inner: Either<Shared<2>, Shared<3>>,
+    threads: usize,
     workers: Workers,
     /// The time that building it took.
     #[pyo3(get)]
@@ -35,37 +55,42 @@ impl Solver {
         threads: usize,
     ) -> PyResult<Self> {
         let fields = fields.iter().map(|(name, array)| (name.as_str(), array.as_array())).collect();
-        let workers = Workers(threads);
+        let workers = Workers::new(&settings.shape, threads);
         workers.run(py, || {
             let start = Instant::now();
             let inner = match settings.shape.len() {
-                2 => Either::Plane(settings.solver(fields)?),
-                _ => Either::Space(settings.solver(fields)?),
+                2 => Either::Plane(Shared::new(settings.solver(fields)?)),
+                _ => Either::Space(Shared::new(settings.solver(fields)?)),
             };
-            Ok(Self { inner, workers, seconds: start.elapsed().as_secs_f64() })
+            Ok(Self { inner, threads, workers, seconds: start.elapsed().as_secs_f64() })
         })
     }
 
+    #[expect(clippy::too_many_arguments, reason = "these are the keywords of a solve")]
     fn solve(
         &self,
+        py: Python<'_>,
         sources: Vec<SourceArgument<'_>>,
         is_toward: bool,
         are_fixed: bool,
         max_time: Option<f64>,
-        stop_at: PyReadonlyArray2<'_, f64>,
+        stop_at: Option<PyReadonlyArray2<'_, f64>>,
         progress: Option<Py<PyAny>>,
     ) -> PyResult<Solution> {
-        either!(&self.inner, solver => {
+        either!(&self.inner, shared => {
             let none = Sources::new().fixed(are_fixed);
             let sources = sources.iter().try_fold(none, |all, source| source.add_to(all))?;
-            let stops = points(stop_at.as_array())?;
-            self.workers.watch(stop_at.py(), progress.as_ref(), |watch| {
+            let stops = stop_at.map_or(Ok(Vec::new()), |rows| points(rows.as_array()))?;
+            let mut solver = shared.spare(py).take().unwrap_or_else(|| shared.solver.clone());
+            let solution = self.workers.watch(py, progress.as_ref(), |observer| {
                 let start = Instant::now();
                 let stop = stops.into_iter().fold(Stop::new(), Stop::at_point);
-                let stop = max_time.into_iter().fold(stop, Stop::at_time).observer(watch.observer());
-                let solution = solver.clone().solve_until(direction(is_toward), &sources, stop);
+                let stop = max_time.into_iter().fold(stop, Stop::at_time).observer(observer);
+                let solution = solver.solve_until(direction(is_toward), &sources, stop);
                 Ok(Solution::new(solution.map_err(invalid)?.into(), self.workers, start.elapsed()))
-            })
+            })?;
+            *shared.spare(py) = Some(solver);
+            Ok(solution)
         })
     }
 
@@ -77,11 +102,11 @@ impl Solver {
         receivers: PyReadonlyArray2<'py, f64>,
         progress: Option<Py<PyAny>>,
     ) -> PyResult<Bound<'py, PyArray2<f64>>> {
-        let table = either!(&self.inner, solver => {
+        let table = either!(&self.inner, Shared { solver, .. } => {
             let each = sources.iter().map(|source| source.add_to(Sources::new()));
             let (each, receivers) = (each.collect::<PyResult<Vec<_>>>()?, points(receivers.as_array())?);
-            self.workers.watch(py, progress.as_ref(), |watch| {
-                solver.table(direction(is_toward), &each, &receivers, watch.observer()).map_err(invalid)
+            Workers::Pool(self.threads).watch(py, progress.as_ref(), |observer| {
+                solver.table(direction(is_toward), &each, &receivers, observer).map_err(invalid)
             })
         });
         Ok(table?.into_pyarray(py))
@@ -89,7 +114,7 @@ impl Solver {
 
     fn certificate(&self, py: Python<'_>) -> PyResult<Certificate> {
         self.workers.run(py, || {
-            either!(&self.inner, solver => {
+            either!(&self.inner, Shared { solver, .. } => {
                 let verdict = solver.certificate();
                 let failure = verdict
                     .first_failure()
@@ -100,7 +125,7 @@ impl Solver {
     }
 
     fn delta_map<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyArrayDyn<f64>>> {
-        let map = || Ok(either!(&self.inner, solver => solver.delta_map().into_dyn()));
+        let map = || Ok(either!(&self.inner, shared => shared.solver.delta_map().into_dyn()));
         Ok(self.workers.run(py, map)?.into_pyarray(py))
     }
 }

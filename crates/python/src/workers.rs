@@ -1,4 +1,4 @@
-//! Runs work on other threads, while the caller's thread, without the GIL, listens for Ctrl-C.
+//! Runs work without the GIL, while the caller's thread listens for Ctrl-C.
 //!
 //! Rayon's global pool is never used: its threads do not survive a fork, and it cannot be rebuilt.
 //! Each call has a pool to itself, so calls from several Python threads do not wait for each other.
@@ -8,7 +8,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 use std::{mem, process};
 
 use pyo3::exceptions::PyOSError;
@@ -19,33 +19,28 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 const PULSE: Duration = Duration::from_millis(50);
 /// The most pools that wait for work.
 const MOST_IDLE: usize = 16;
+/// The solver asks for no thread pool on a grid of fewer nodes than this, except for a table.
+const FEW_NODES: usize = 1 << 15;
 
-/// A number of threads. Zero is one a core.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) struct Workers(pub(crate) usize);
+/// Hears the share of a solve or a table that is done, and may end it.
+pub(crate) type Observer<'a> = &'a mut (dyn FnMut(f64) -> ControlFlow<()> + Send);
 
-/// What the work and the caller's thread tell each other.
-#[derive(Default)]
-pub(crate) struct Watch {
-    share: AtomicU64,
-    is_cancelled: AtomicBool,
-}
-
-impl Watch {
-    /// An observer for a solve or a table.
-    pub(crate) fn observer(&self) -> impl FnMut(f64) -> ControlFlow<()> + Send {
-        |share: f64| {
-            self.share.store(share.to_bits(), Relaxed);
-            if self.is_cancelled.load(Relaxed) {
-                ControlFlow::Break(())
-            } else {
-                ControlFlow::Continue(())
-            }
-        }
-    }
+/// Where work runs.
+#[derive(Clone, Copy)]
+pub(crate) enum Workers {
+    /// On the caller's thread, since waking another would take longer than the work.
+    Caller,
+    /// In a pool of so many threads. Zero is one a core.
+    Pool(usize),
 }
 
 impl Workers {
+    /// The workers for a grid of this shape.
+    pub(crate) fn new(shape: &[usize], threads: usize) -> Self {
+        let nodes = shape.iter().copied().fold(1, usize::saturating_mul);
+        if nodes < FEW_NODES { Self::Caller } else { Self::Pool(threads) }
+    }
+
     /// The result of `work`, which cannot end early.
     pub(crate) fn run<T: Send>(
         self,
@@ -60,58 +55,87 @@ impl Workers {
         self,
         py: Python<'_>,
         progress: Option<&Py<PyAny>>,
-        work: impl FnOnce(&Watch) -> PyResult<T> + Send,
+        work: impl FnOnce(Observer<'_>) -> PyResult<T> + Send,
     ) -> PyResult<T> {
         let (mut work, mut result) = (Some(work), None);
-        self.supervise(py, progress, &mut |watch| result = work.take().map(|work| work(watch)))?;
+        let job: Job<'_> = &mut |observer| result = work.take().map(|work| work(observer));
+        match self {
+            Self::Caller => run_here(py, progress, job),
+            Self::Pool(threads) => run_in_pool(py, threads, progress, job),
+        }?;
         let value = result.expect("the work has run")?;
         tell(py, progress, 1.0)?;
         Ok(value)
     }
+}
 
-    fn supervise(
-        self,
-        py: Python<'_>,
-        progress: Option<&Py<PyAny>>,
-        work: &mut (dyn FnMut(&Watch) + Send),
-    ) -> PyResult<()> {
-        let (pool, watch) = (self.hire(py)?, &Watch::default());
-        let outcome = py.detach(|| {
-            pool.in_place_scope(|scope| {
-                // The channel closes when the work ends, even by a panic.
-                let (running, ended) = mpsc::channel::<()>();
-                scope.spawn(move |_| {
-                    work(watch);
-                    drop(running);
+type Job<'a> = &'a mut (dyn FnMut(Observer<'_>) + Send);
+
+fn run_here(py: Python<'_>, progress: Option<&Py<PyAny>>, job: Job<'_>) -> PyResult<()> {
+    let (mut last_pulse, mut outcome) = (Instant::now(), Ok(()));
+    py.detach(|| {
+        job(&mut |share| {
+            if outcome.is_ok() && last_pulse.elapsed() >= PULSE {
+                (outcome, last_pulse) = (pulse(progress, share), Instant::now());
+            }
+            go_on_unless(outcome.is_err())
+        })
+    });
+    outcome
+}
+
+fn run_in_pool(
+    py: Python<'_>,
+    threads: usize,
+    progress: Option<&Py<PyAny>>,
+    job: Job<'_>,
+) -> PyResult<()> {
+    let pool = hire(py, threads)?;
+    let (done, is_cancelled) = (&AtomicU64::new(0), &AtomicBool::new(false));
+    let outcome = py.detach(|| {
+        pool.in_place_scope(|scope| {
+            // The channel closes when the work ends, even by a panic.
+            let (running, ended) = mpsc::channel::<()>();
+            scope.spawn(move |_| {
+                job(&mut |share| {
+                    done.store(share.to_bits(), Relaxed);
+                    go_on_unless(is_cancelled.load(Relaxed))
                 });
-                while ended.recv_timeout(PULSE) == Err(RecvTimeoutError::Timeout) {
-                    let share = f64::from_bits(watch.share.load(Relaxed));
-                    Python::attach(|py| {
-                        py.check_signals().and_then(|()| tell(py, progress, share))
-                    })
-                    .inspect_err(|_| watch.is_cancelled.store(true, Relaxed))?;
-                }
-                Ok(())
-            })
-        });
-        let mut idle = idle_pools(py);
-        if idle.len() == MOST_IDLE {
-            idle.remove(0);
-        }
-        idle.push(Idle { process: process::id(), workers: self, pool });
-        outcome
+                drop(running);
+            });
+            while ended.recv_timeout(PULSE) == Err(RecvTimeoutError::Timeout) {
+                pulse(progress, f64::from_bits(done.load(Relaxed)))
+                    .inspect_err(|_| is_cancelled.store(true, Relaxed))?;
+            }
+            Ok(())
+        })
+    });
+    let mut idle = idle_pools(py);
+    if idle.len() == MOST_IDLE {
+        idle.remove(0);
     }
+    idle.push(Idle { process: process::id(), threads, pool });
+    outcome
+}
 
-    fn hire(self, py: Python<'_>) -> PyResult<ThreadPool> {
-        let mut idle = idle_pools(py);
-        match idle.iter().rposition(|idle| idle.workers == self) {
-            Some(index) => Ok(idle.remove(index).pool),
-            None => ThreadPoolBuilder::new()
-                .num_threads(self.0)
-                .build()
-                .map_err(|error| PyOSError::new_err(format!("cannot start threads: {error}"))),
-        }
+fn hire(py: Python<'_>, threads: usize) -> PyResult<ThreadPool> {
+    let mut idle = idle_pools(py);
+    match idle.iter().rposition(|idle| idle.threads == threads) {
+        Some(index) => Ok(idle.remove(index).pool),
+        None => ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .build()
+            .map_err(|error| PyOSError::new_err(format!("cannot start threads: {error}"))),
     }
+}
+
+fn go_on_unless(is_cancelled: bool) -> ControlFlow<()> {
+    if is_cancelled { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+}
+
+/// Takes the GIL to run signal handlers and report progress.
+fn pulse(progress: Option<&Py<PyAny>>, share: f64) -> PyResult<()> {
+    Python::attach(|py| py.check_signals().and_then(|()| tell(py, progress, share)))
 }
 
 fn tell(py: Python<'_>, progress: Option<&Py<PyAny>>, share: f64) -> PyResult<()> {
@@ -120,7 +144,7 @@ fn tell(py: Python<'_>, progress: Option<&Py<PyAny>>, share: f64) -> PyResult<()
 
 struct Idle {
     process: u32,
-    workers: Workers,
+    threads: usize,
     pool: ThreadPool,
 }
 

@@ -4,6 +4,8 @@ import multiprocessing
 import os
 import pickle
 import signal
+import subprocess
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -60,8 +62,46 @@ def test_progress_comes_on_the_callers_thread_and_may_raise(slow):
         long_job(slow, "table", lambda share: share / 0)
 
 
-def test_threads_share_a_solver():
-    solver, sources = Solver(SPEED), [(i, 2 * i) for i in range(8)]
+def test_a_signal_stops_a_small_solve_on_the_callers_thread():
+    # So many corners make even this grid slow.
+    corners = np.random.default_rng(0).normal(size=(60, 3))
+    solver, shares = Solver(shape=(31, 31, 31), profile=corners, stencil=26), []
+
+    def progress(share):
+        shares.append(share)
+        if len(shares) == 1:
+            threading.Thread(target=os.kill, args=(os.getpid(), signal.SIGINT)).start()
+
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            solver.solve((0, 0, 0), progress=progress)
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    assert max(shares) < 0.9
+
+
+@pytest.mark.skipif(not os.path.isdir("/proc/self/task"), reason="threads cannot be counted")
+def test_small_problems_start_no_thread():
+    """They run outside the package's pools, and rayon's own would not survive a fork."""
+    script = """
+import os, numpy as np, causalmarch
+before = len(os.listdir("/proc/self/task"))
+for shape in [(181, 181), (31, 32, 33)]:
+    ends = [[0] * len(shape), [9] * len(shape)]
+    for options in [{}, {"scheme": "second-order"}, {"drift": np.full(shape + (len(shape),), 0.1)}]:
+        solver = causalmarch.Solver(np.ones(shape), **options)
+        solution = solver.solve(ends)
+        solver.certificate(), solver.delta_map(), solution.labels(), solution.path([20] * len(shape))
+print(len(os.listdir("/proc/self/task")) - before)
+"""
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
+    assert subprocess.check_output([sys.executable, "-c", script], env=environment) == b"0\n"
+
+
+@pytest.mark.parametrize("size", [60, 300])
+def test_threads_share_a_solver(size):
+    solver, sources = Solver(SPEED[:size, :size]), [(i, 2 * i) for i in range(8)]
     with ThreadPoolExecutor(4) as pool:
         for source, solution in zip(sources, pool.map(solver.solve, sources)):
             assert_array_equal(solution.times, solver.solve(source).times)

@@ -72,6 +72,40 @@ def test_a_polytope_in_space():
     assert_allclose(times, np.indices((5, 6, 7)).sum(0), atol=1e-9)
 
 
+def test_a_grid_in_degrees_is_solved_in_metres():
+    globe = {"shape": (5, 5), "spacing": 0.01, "origin": (60, 10), "latitude_axis": 0}
+    times = solve(sources=(60, 10), **globe).times
+    # The lengths of a degree of latitude and of longitude at 60 degrees, on WGS 84.
+    assert_allclose([times[1, 0], times[0, 1]], [1114.12, 558.00], rtol=1e-4)
+
+
+def test_profiles_and_stencils_come_from_files(tmp_path):
+    kite, cross = tmp_path / "kite.csv", tmp_path / "cross.csv"
+    kite.write_text("vx,vy\n2,0\n0,1\n-1,0\n0,-1\n")
+    cross.write_text("1,0,0,1\n0,1,-1,0\n-1,0,0,-1\n0,-1,1,0\n")
+    rows, columns = np.indices((6, 7))
+    for form in [str, lambda path: path]:
+        times = solve(shape=(6, 7), profile=form(kite), sources=(0, 0)).times
+        assert_allclose(times, rows / 2 + columns, atol=1e-9)
+        assert causalmarch.check("circle:1", stencil=form(cross)).delta == 0
+
+
+@pytest.mark.parametrize("form", [tuple, list, np.array, np.int8, np.float32])
+def test_a_point_comes_in_any_form(form):
+    solution = solve(np.ones((9, 9)), form([2, 3]))
+    assert solution.time_at(form([2, 7])) == pytest.approx(4)
+    for point in [[2], [2, 3, 4], [[2, 3]]]:
+        with pytest.raises(ValueError, match="coordinates"):
+            solution.time_at(form(point))
+
+
+def test_a_time_between_nodes_has_its_sides_sign():
+    plane = Source.contour(np.indices((9, 11))[1] - 4.25)
+    band = solve(sources=plane, max_time=3)
+    found = [band.signed_time_at((3.5, y)) for y in [0.5, 2.5, 4, 4.2, 4.3, 6.5, 9.5]]
+    assert_allclose(found, [-np.inf, -1.75, -0.25, -0.05, 0.05, 2.25, np.inf])
+
+
 def test_targets_are_reached_against_the_drift():
     river = Solver(shape=(21, 31), drift=(0, 0.5), spacing=(1, 2), origin=(5, 100))
     assert river.solve((15, 100)).time_at((15, 160)) == pytest.approx(40)
@@ -177,7 +211,11 @@ def test_the_certificate():
         ({"scheme": "third"}, "nodal, midpoint, second-order"),
         ({"stencil": 7}, "no 7-point stencil"),
         ({"profile": "egg:1"}, "write a profile as"),
-        ({"profile": "egg.csv"}, "rows of velocities"),
+        ({"profile": "egg.csv"}, "egg.csv"),
+        ({"profile": [1, 2]}, "rows of velocities"),
+        ({"stencil": "absent.csv"}, "absent.csv"),
+        ({"latitude_axis": -1}, "0 or 1"),
+        ({"latitude_axis": 0, "spacing": 40}, "between -90 and 90"),
         ({"stencil": "9" * 30}, "a number of points"),
         ({"elevation": 0}, "terrain"),
         ({"threads": 0}, "threads"),

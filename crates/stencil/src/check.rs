@@ -42,11 +42,18 @@ pub struct Verdict<const D: usize> {
     /// The steps that span the simplex.
     pub vertices: [[f64; D]; D],
     /// Whether it is causal, and δ-causal if a δ was asked for.
-    pub causal: bool,
+    pub passes: bool,
     /// Its largest δ, or `None` if it is not causal even for δ = 0.
     pub delta: Option<f64>,
     /// Why it fails, if it does.
     pub witness: Option<Witness<D>>,
+}
+
+impl<const D: usize> Verdict<D> {
+    /// Whether it is causal, whatever δ was asked for.
+    pub fn is_causal(&self) -> bool {
+        self.delta.is_some()
+    }
 }
 
 /// The verdict on a stencil.
@@ -54,7 +61,7 @@ pub struct Verdict<const D: usize> {
 #[non_exhaustive]
 pub struct Report<const D: usize> {
     /// Whether every simplex is causal, and δ-causal if a δ was asked for.
-    pub causal: bool,
+    pub passes: bool,
     /// The widest bucket that Dial's method may use, or `None` if the stencil is not causal even for δ = 0.
     pub delta: Option<f64>,
     /// The verdict on each simplex, in the stencil's order.
@@ -65,20 +72,26 @@ pub struct Report<const D: usize> {
     pub hull: Option<Box<Report<D>>>,
 }
 
+impl<const D: usize> Report<D> {
+    /// Whether every simplex is causal, whatever δ was asked for.
+    pub fn is_causal(&self) -> bool {
+        self.delta.is_some()
+    }
+}
+
 /// Whether a stencil is causal for `profile`, or δ-causal if `delta` is given, and if not, why not.
 ///
 /// The profile is judged as given. [`Sector`] has the single tests and their tolerance, and
 /// [`Stencil::suggest`](crate::Stencil::suggest) finds a stencil that passes.
 ///
 /// ```
-/// use causalmarch_stencil::{Ellipsoid, Stencil, check};
-///
+/// # use causalmarch_stencil::{Ellipsoid, Stencil, check};
 /// let profile = Ellipsoid::ellipse(4.0, 1.0, 30.0)?;
 /// let report = check(&profile, &Stencil::standard(8)?.spaced([1.0, 1.0])?, None)?;
-/// assert_eq!(report.simplexes.iter().filter(|simplex| !simplex.causal).count(), 2);
+/// assert_eq!(report.simplexes.iter().filter(|simplex| !simplex.passes).count(), 2);
 ///
 /// let better = Stencil::suggest(&profile, [1.0, 1.0], None)?;
-/// assert!(check(&profile, &better.spaced([1.0, 1.0])?, None)?.causal);
+/// assert!(check(&profile, &better.spaced([1.0, 1.0])?, None)?.passes);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 ///
@@ -117,13 +130,13 @@ fn judge<const D: usize>(
     let verdict = |&vertices: &[[f64; D]; D]| {
         let sector = sector(vertices);
         let largest = sector.largest_delta();
-        let causal = sector.allows(largest, delta);
-        let witness = if causal { None } else { sector.witness(delta) };
-        Verdict { vertices, causal, delta: largest, witness }
+        let passes = sector.allows(largest, delta);
+        let witness = if passes { None } else { sector.witness(delta) };
+        Verdict { vertices, passes, delta: largest, witness }
     };
     let simplexes: Vec<_> = stencil.simplexes().iter().map(verdict).collect();
     Report {
-        causal: simplexes.iter().all(|simplex| simplex.causal),
+        passes: simplexes.iter().all(|simplex| simplex.passes),
         delta: simplexes
             .iter()
             .try_fold(f64::INFINITY, |least, simplex| Some(least.min(simplex.delta?))),

@@ -1,5 +1,8 @@
 //! Speed profiles, stencils, and the test of whether a stencil is causal for a profile.
 //!
+//! This crate is a part of `causalmarch`, which is the crate to depend on. Only what that one
+//! re-exports is supported.
+//!
 //! A *profile* is the set of velocities available at a point; its *gauge* `F(v)` is the time that
 //! the step `v` takes. A *stencil* is a fan of simplexes about a node. A simplex is *δ-causal* if
 //! the time that it yields exceeds by δ the time at every vertex that it used. Causality (δ = 0)

@@ -1,7 +1,6 @@
 //! Verdicts for scripts.
 
-use causalmarch::Assessment;
-use causalmarch::stencil::{Evidence, Report, Verdict, Witness};
+use causalmarch::causality::{Assessment, Evidence, Report, Verdict, Witness};
 use serde_json::{Value, json};
 
 pub(super) fn assessment<const D: usize>(assessment: &Assessment<D>) -> Value {
@@ -21,9 +20,9 @@ pub(super) fn stencil<const D: usize>(assessment: &Assessment<D>) -> Value {
 
 fn report<const D: usize>(verdicts: &Report<D>, stencil: &[[[f64; D]; D]]) -> Value {
     let mut object = json!({
-        "causal": verdicts.delta.is_some(),
+        "causal": verdicts.is_causal(),
         "delta": verdicts.delta,
-        "passes": verdicts.causal,
+        "passes": verdicts.passes,
         "exact": verdicts.evidence == Evidence::Exact,
         "resolution": match verdicts.evidence {
             Evidence::Sampled { directions, per_edge, .. } => {
@@ -42,9 +41,9 @@ fn report<const D: usize>(verdicts: &Report<D>, stencil: &[[[f64; D]; D]]) -> Va
 fn simplex<const D: usize>((verdict, vertices): (&Verdict<D>, &[[f64; D]; D])) -> Value {
     let mut object = json!({
         "offsets": offsets(vertices),
-        "causal": verdict.delta.is_some(),
+        "causal": verdict.is_causal(),
         "delta": verdict.delta,
-        "passes": verdict.causal,
+        "passes": verdict.passes,
     });
     if let Some(Witness { velocity, values, late, update, label_setting, .. }) = verdict.witness {
         object["witness"] = json!({

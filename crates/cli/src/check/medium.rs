@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use causalmarch::causality::{Assessment, Simplexes, Survey};
 use causalmarch::ndarray::{Dim, Dimension};
 use causalmarch::plot::{self, DeltaPlot};
-use causalmarch::{Assessment, Options, Scheme, Simplexes, Solver, Survey, raster};
+use causalmarch::{Options, Scheme, Solver, raster};
 use serde_json::json;
 
 use super::{CheckArgs, Findings, json, words};
@@ -34,7 +35,7 @@ where
     let problem = medium.problem()?;
     let solver = Solver::new(&problem, options).map_err(|error| explain(error, frame))?;
     let survey = Survey::new(&solver, arguments.delta)?;
-    let (map, least) = (survey.map(), survey.threshold());
+    let map = survey.map();
     let (open, failing) = (survey.open_nodes(), survey.failing_nodes());
     let (node, worst) = survey.worst().ok_or(Error::AllWalls)?;
     let shape = site.shape();
@@ -42,10 +43,15 @@ where
 
     let (profile, stencil) =
         problem.profile_at(node).zip(solver.stencil_at(node)).ok_or(Error::AllWalls)?;
+    let sides = problem.grid().cell_size_at(node).map_err(|error| explain(error, frame))?;
+    let mut spacing = sides;
+    for (coordinate, side) in frame.coordinate_of_axis().into_iter().zip(sides) {
+        spacing[coordinate] = side;
+    }
     let assessment = Assessment::new(
         Arc::new(raster::profile_to_user(frame, profile)),
         Some(Simplexes::Grid(raster::stencil_to_user(frame, &stencil))),
-        site.cell_size(node),
+        spacing,
         arguments.delta,
     )?;
 
@@ -84,7 +90,10 @@ where
             0 => format!("causal at every node, with δ ≥ {}", rounded(worst, 4)),
             _ => format!("{failing} of {open} nodes fail"),
         };
-        let picture = DeltaPlot::new(map.view()).axes(plot::axes(site)).least(least).title(title);
+        let picture = DeltaPlot::new(map.view())
+            .axes(plot::axes(site))
+            .threshold(survey.threshold())
+            .title(title);
         findings.draw(path, |format| picture.render(format))?;
     }
     Ok(findings)

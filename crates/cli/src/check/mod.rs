@@ -7,14 +7,14 @@ mod words;
 
 use std::path::{Path, PathBuf};
 
-use causalmarch::plot::{Format, PlotError};
+use causalmarch::plot::{self, Format};
 use causalmarch::raster;
 use clap::Args;
 use serde_json::Value;
 
+use crate::destinations;
 use crate::error::Error;
 use crate::medium::{MediumArgs, MediumFiles};
-use crate::outputs;
 use crate::point::number;
 use crate::stencil::StencilSpec;
 use crate::summary::aligned;
@@ -81,7 +81,7 @@ struct Findings {
 pub(crate) fn run(arguments: &CheckArgs) -> Result<(String, bool), Error> {
     let CheckArgs { medium, stencil, out, plot, save_stencil, .. } = arguments;
     let inputs = medium.paths().chain(stencil.path());
-    outputs::check(out, plot.as_deref(), save_stencil, inputs)?;
+    destinations::check(out, plot.as_deref(), save_stencil, inputs)?;
     let findings = if medium.has_grid() {
         if arguments.reduce || save_stencil.is_some() {
             return Err(Error::OneProfileOnly);
@@ -111,7 +111,7 @@ impl Findings {
     fn draw(
         &mut self,
         path: &Path,
-        render: impl FnOnce(Format) -> Result<Vec<u8>, PlotError>,
+        render: impl FnOnce(Format) -> Result<Vec<u8>, plot::Error>,
     ) -> Result<(), Error> {
         let bytes = render(Format::from_path(path)?)?;
         raster::write_whole(path, |file| file.write_all(&bytes))?;

@@ -1,7 +1,8 @@
 //! The check of one profile.
 
+use causalmarch::causality::{Assessment, Simplexes};
+use causalmarch::plot;
 use causalmarch::raster::{self, Frame};
-use causalmarch::{Assessment, Simplexes, plot};
 
 use super::{CheckArgs, Findings, json, words};
 use crate::error::Error;
@@ -49,7 +50,7 @@ pub(super) fn check<const D: usize>(arguments: &CheckArgs) -> Result<Findings, E
         _ => serde_json::Value::Null,
     };
     lines.extend(suggestion.iter().map(|suggestion| ("suggest", words::suggestion(suggestion))));
-    let mut findings = Findings { passes: report.causal, lines, json };
+    let mut findings = Findings { passes: report.passes, lines, json };
 
     if let Some(path) = &arguments.plot {
         let mut picture = plot::assessment(&assessment)?.title(format!(

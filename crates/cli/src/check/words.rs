@@ -1,7 +1,6 @@
 //! Verdicts for people.
 
-use causalmarch::stencil::{CheckError, Report};
-use causalmarch::{Assessment, Simplexes};
+use causalmarch::causality::{Assessment, CheckError, Report, Simplexes};
 
 use crate::point::rounded;
 
@@ -41,13 +40,13 @@ pub(super) fn summary(
 }
 
 pub(super) fn verdict<const D: usize>(report: &Report<D>, asked: Option<f64>) -> String {
-    let failing = report.simplexes.iter().filter(|simplex| !simplex.causal).count();
+    let failing = report.simplexes.iter().filter(|simplex| !simplex.passes).count();
     summary(report.delta, asked, [failing, report.simplexes.len()], "simplexes")
 }
 
 /// The verdict in a few words, for a picture.
 pub(super) fn headline<const D: usize>(report: &Report<D>, asked: Option<f64>) -> String {
-    match (report.delta, asked.filter(|_| !report.causal)) {
+    match (report.delta, asked.filter(|_| !report.passes)) {
         (None, _) => "not causal".to_owned(),
         (Some(_), Some(asked)) => format!("not causal for δ = {}", rounded(asked, 4)),
         (Some(delta), None) => format!("causal, largest δ = {}", rounded(delta, 4)),
@@ -58,7 +57,7 @@ pub(super) fn headline<const D: usize>(report: &Report<D>, asked: Option<f64>) -
 pub(super) fn failures<const D: usize>(assessment: &Assessment<D>) -> Vec<(&'static str, String)> {
     let simplexes =
         assessment.simplexes().offsets().into_iter().zip(&assessment.report().simplexes);
-    let failing: Vec<_> = simplexes.filter(|(_, verdict)| !verdict.causal).collect();
+    let failing: Vec<_> = simplexes.filter(|(_, verdict)| !verdict.passes).collect();
     let mut lines = Vec::new();
     for (offsets, verdict) in failing.iter().take(LISTED_FAILURES) {
         let allowed = verdict.delta.map(|delta| format!(", which allows {}", rounded(delta, 6)));

@@ -45,7 +45,7 @@ pub(crate) struct MediumArgs {
 
     /// Over --elevation: walking time in seconds by Tobler's function, or distance over the surface
     #[arg(long, requires = "elevation")]
-    #[arg(value_parser = one_of(&[("tobler", Terrain::Tobler), ("surface", Terrain::Surface)]))]
+    #[arg(value_parser = one_of(Terrain::ALL, Terrain::name))]
     pub(super) terrain: Option<Terrain>,
 
     /// Metres per unit of --elevation [default: the file's own, else 1]
@@ -97,8 +97,7 @@ pub(crate) struct MediumArgs {
     pub(super) mask: Option<PathBuf>,
 
     /// Whether a step may pass between two walls that touch at a corner
-    #[arg(long, default_value = "sealed")]
-    #[arg(value_parser = one_of(&[("sealed", Corners::Sealed), ("open", Corners::Open)]))]
+    #[arg(long, default_value = "sealed", value_parser = one_of(Corners::ALL, Corners::name))]
     pub(super) corners: Corners,
 
     /// Makes walls of nodes with a negative or infinite speed, an indefinite metric or too strong a
@@ -118,27 +117,15 @@ pub(crate) struct MediumArgs {
     /// The axes along which the first node follows the last, one spacing on: x, y and z are the
     /// coordinates in order, and 0, 1 and 2 are array axes [default: longitude, if a map spans
     /// the globe]
-    #[arg(long, value_name = "AXES", value_delimiter = ',', value_parser = one_of(AXES))]
-    periodic: Vec<AxisName>,
+    #[arg(long, value_name = "AXES", value_delimiter = ',', value_parser = AXES)]
+    periodic: Vec<String>,
 
     #[command(flatten)]
     pub(super) reading: ReadArgs,
 }
 
-const AXES: &[(&str, AxisName)] = &[
-    ("x", AxisName::Coordinate(0)),
-    ("y", AxisName::Coordinate(1)),
-    ("z", AxisName::Coordinate(2)),
-    ("0", AxisName::Array(0)),
-    ("1", AxisName::Array(1)),
-    ("2", AxisName::Array(2)),
-];
-
-#[derive(Clone, Copy)]
-enum AxisName {
-    Coordinate(usize),
-    Array(usize),
-}
+/// The coordinates, and then the array axes.
+const AXES: [&str; 6] = ["x", "y", "z", "0", "1", "2"];
 
 /// A field that is either in files or the same everywhere.
 #[derive(Clone)]
@@ -202,14 +189,11 @@ impl MediumArgs {
     /// Which array axes are periodic.
     pub(super) fn periodic<const D: usize>(&self, site: &Site<D>) -> Result<[bool; D], Error> {
         let (frame, mut periodic) = (site.frame(), site.periodic());
-        for &name in &self.periodic {
-            let axis = match name {
-                AxisName::Coordinate(k) => {
-                    frame.coordinate_of_axis().iter().position(|&c| c == k).ok_or("z")
-                }
-                AxisName::Array(axis) => Some(axis).filter(|&axis| axis < D).ok_or("2"),
-            };
-            periodic[axis.map_err(Error::PeriodicAxis)?] = true;
+        for name in &self.periodic {
+            let coordinates = frame.coordinate_of_axis();
+            let axis =
+                (0..D).find(|&axis| name == AXES[coordinates[axis]] || name == AXES[3 + axis]);
+            periodic[axis.ok_or_else(|| Error::PeriodicAxis(name.clone()))?] = true;
         }
         Ok(periodic)
     }

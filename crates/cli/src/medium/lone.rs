@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use causalmarch::stencil::Transformed;
-use causalmarch::{Ellipsoid, Profile, ProfileSpec};
+use causalmarch::{Ellipsoid, Profile, ProfileSpec, Transformed};
 
 use super::MediumArgs;
 use super::arguments::FileOrNumbers;

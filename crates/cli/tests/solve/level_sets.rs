@@ -21,6 +21,11 @@ fn a_contour_alone_gives_a_distance_that_is_signed_on_request() {
         assert_abs_diff_eq!(distance, 2.0 * (index[1] as f64 - 10.25), epsilon = 1e-9);
         assert_eq!(plain[index], distance.abs());
     }
+    // The contour lies at 20.5, between the nodes at 20 and 22.
+    for across in [3.0, 20.0, 20.3, 20.7, 41.0] {
+        let at = folder.at(&format!("--from contour:phi.npy --spacing 2 --signed --at 9,{across}"));
+        assert_abs_diff_eq!(at, across - 20.5, epsilon = 1e-9);
+    }
 }
 
 #[test]

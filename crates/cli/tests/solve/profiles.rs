@@ -64,4 +64,6 @@ fn the_summary_says_when_reopening_stood_in_for_a_certificate() {
     let folder = Folder::new();
     assert!(folder.summary(&format!("{arguments} 8")).contains("so reopening found"));
     assert!(folder.summary(&format!("{arguments} 16")).contains("certified causal"));
+    assert!(folder.summary(&format!("{arguments} 8")).contains("corrections of a settled node"));
+    assert!(!folder.summary(&format!("{arguments} 16 --single-pass")).contains("reopened"));
 }

@@ -27,7 +27,8 @@ fn the_boundary_is_causal_for_dijkstra_only() {
         graph(3, &[(0, 3.0, vec![(1, 1.0)]), (0, 1.0, vec![(2, 1.0)]), gamble])
     };
     assert_eq!(fork(2.1).certificate().delta(), Some(0.0));
-    assert_eq!(fork(2.1).solve(Method::Dial).unwrap_err(), Error::ZeroDelta { action: 2, node: 0 });
+    let refusal = fork(2.1).solve(Method::Dial).unwrap_err();
+    assert!(matches!(refusal, Error::ZeroDelta { action: 2, node: 0, .. }));
     assert!(fork(2.1).solve(Method::Dijkstra).is_ok());
     let Err(Error::NotCausal(witness)) = fork(2.099).solve(Method::Dijkstra) else { panic!() };
     assert_eq!((witness.action(), witness.successor()), (2, 2));

@@ -19,7 +19,8 @@ fn an_error_names_the_action() {
         let mut builder = Graph::builder(2, 1);
         builder.action(0, 1.0, [(1, 1.0)]);
         builder.action(0, cost, to);
-        assert_eq!(builder.build().unwrap_err(), Error::Action { action: 1, node: 0, fault });
+        let error = builder.build().unwrap_err();
+        assert!(matches!(error, Error::Action { action: 1, node: 0, fault: f, .. } if f == fault));
     }
     for (curve, fault) in [
         (Curve::quadratic(-1.0, 0.0, 3.0), Fault::NotConvex),
@@ -30,9 +31,11 @@ fn an_error_names_the_action() {
     ] {
         let mut builder = Graph::builder(3, 2);
         builder.family(0, [1, 2], curve);
-        assert_eq!(builder.build().unwrap_err(), Error::Action { action: 0, node: 0, fault });
+        let error = builder.build().unwrap_err();
+        assert!(matches!(error, Error::Action { action: 0, node: 0, fault: f, .. } if f == fault));
     }
-    assert_eq!(Graph::builder(2, 2).build().unwrap_err(), Error::Target { target: 2, nodes: 2 });
+    let error = Graph::builder(2, 2).build().unwrap_err();
+    assert!(matches!(error, Error::Target { target: 2, nodes: 2, .. }));
 }
 
 #[test]

@@ -22,7 +22,7 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 pub(crate) use self::font::text_width;
 pub(crate) use self::recorder::Recorder;
 use self::recorder::Shape;
-use crate::{Format, PlotError};
+use crate::{Error, Format};
 
 /// The resolution of a PNG, and of the bitmaps in an SVG.
 pub(crate) const PIXELS_PER_POINT: f64 = 2.0;
@@ -110,12 +110,12 @@ impl Canvas {
         self.area().draw_text(text, &style, at(position))
     }
 
-    pub(crate) fn encode(&self, format: Format) -> Result<Vec<u8>, PlotError> {
+    pub(crate) fn encode(&self, format: Format) -> Result<Vec<u8>, Error> {
         let shapes = &self.recorder.borrow().shapes;
         match format {
             Format::Png => png::encode(self.page, shapes),
             Format::Svg => svg::encode(self.page, shapes),
         }
-        .map_err(|error| PlotError::Backend(Box::new(error)))
+        .map_err(|error| Error::Backend(Box::new(error)))
     }
 }

@@ -9,7 +9,7 @@ use std::array::from_fn;
 
 use plotters::style::RGBColor;
 
-use crate::{Format, PlotError};
+use crate::{Error, Format};
 
 const PROFILE: RGBColor = RGBColor(0x1b, 0x2a, 0x49);
 const CAUSAL: RGBColor = RGBColor(0x2f, 0x7f, 0xb8);
@@ -31,14 +31,13 @@ type Gauge<'a> = Box<dyn Fn(Vector) -> f64 + 'a>;
 /// The picture shows the verdicts that it is given, and makes none.
 ///
 /// ```
-/// use causalmarch_plot::{Format, ProfilePlot};
-///
+/// # use causalmarch_plot::{Format, ProfilePlot};
 /// let svg = ProfilePlot::new(|[x, y]: [f64; 2]| x.hypot(y))
 ///     .simplex([[1.0, 0.0], [1.0, 1.0]], true)
 ///     .sunflower(0.5)
 ///     .render(Format::Svg)?;
 /// assert!(String::from_utf8_lossy(&svg).contains("sunflower"));
-/// # Ok::<(), causalmarch_plot::PlotError>(())
+/// # Ok::<(), causalmarch_plot::Error>(())
 /// ```
 #[must_use]
 pub struct ProfilePlot<'a, const D: usize>(Scene<'a>);
@@ -134,14 +133,14 @@ impl<'a, const D: usize> ProfilePlot<'a, D> {
     ///
     /// # Errors
     /// `D` is neither 2 nor 3, or some speed is not positive and finite.
-    pub fn render(&self, format: Format) -> Result<Vec<u8>, PlotError> {
+    pub fn render(&self, format: Format) -> Result<Vec<u8>, Error> {
         if !(2..=3).contains(&D) {
-            return Err(PlotError::Profile);
+            return Err(Error::Profile);
         }
         let sections = plane::planes(&self.0, D).into_iter();
         let sections = sections.map(|plane| section::Section::new(&self.0, plane));
-        let sections = sections.collect::<Option<Vec<_>>>().ok_or(PlotError::Profile)?;
-        figure::draw(&self.0, &sections).map_err(PlotError::drawing)?.encode(format)
+        let sections = sections.collect::<Option<Vec<_>>>().ok_or(Error::Profile)?;
+        figure::draw(&self.0, &sections).map_err(Error::drawing)?.encode(format)
     }
 }
 

@@ -9,7 +9,7 @@ mod section;
 use ndarray::{ArrayView, ArrayViewD, Dimension};
 
 use self::seam::Periods;
-use crate::{Axis, Format, PlotError};
+use crate::{Axis, Error, Format};
 
 /// A picture of arrival times on a plane, or on three slices of a volume.
 ///
@@ -154,18 +154,18 @@ impl<'a> TimePlot<'a> {
     /// # Errors
     /// The array is empty or has neither 2 nor 3 axes, or a mask, axis, point or range does not
     /// fit it. No value of a time is an error.
-    pub fn render(&self, format: Format) -> Result<Vec<u8>, PlotError> {
+    pub fn render(&self, format: Format) -> Result<Vec<u8>, Error> {
         let plot = self.wrapped()?;
         plot.validate()?;
-        figure::draw(&plot).map_err(PlotError::drawing)?.encode(format)
+        figure::draw(&plot).map_err(Error::drawing)?.encode(format)
     }
 
     /// The same picture, with its markers and paths brought into one period.
-    fn wrapped(&self) -> Result<Self, PlotError> {
+    fn wrapped(&self) -> Result<Self, Error> {
         let shape = self.times.shape();
         let is_bad = |i: &&Vec<f64>| i.len() != shape.len() || !i.iter().all(|i| i.is_finite());
         if let Some(index) = self.paths.iter().flatten().find(is_bad) {
-            return Err(PlotError::Outside { index: index.clone(), shape: shape.to_vec() });
+            return Err(Error::Outside { index: index.clone(), shape: shape.to_vec() });
         }
         let period = |k: usize| {
             (self.periodic.get(k) == Some(&true) && shape[k] > 0).then_some(shape[k] as f64)
@@ -177,28 +177,25 @@ impl<'a> TimePlot<'a> {
         Ok(plot)
     }
 
-    fn validate(&self) -> Result<(), PlotError> {
+    fn validate(&self) -> Result<(), Error> {
         let shape = self.times.shape();
         let dimension = shape.len();
         if !(2..=3).contains(&dimension) || self.times.is_empty() {
-            return Err(PlotError::Shape { shape: shape.to_vec() });
+            return Err(Error::Shape { shape: shape.to_vec() });
         }
         if let Some(mask) = self.walls.iter().chain(&self.source_mask).find(|m| m.shape() != shape)
         {
-            return Err(PlotError::MaskShape {
-                mask: mask.shape().to_vec(),
-                times: shape.to_vec(),
-            });
+            return Err(Error::MaskShape { mask: mask.shape().to_vec(), times: shape.to_vec() });
         }
         let given: Vec<usize> = self.axes.iter().map(|axis| axis.array_axis).collect();
         if given.len() != dimension || !(0..dimension).all(|k| given.contains(&k)) {
-            return Err(PlotError::AxisOrder { given, dimension });
+            return Err(Error::AxisOrder { given, dimension });
         }
         for axis in &self.axes {
             let [low, high] = axis.extent(shape[axis.array_axis]);
             if !((high - low).is_normal() && ((high - low) * axis.unit_length).is_normal()) {
                 let Axis { name, origin, step, .. } = axis.clone();
-                return Err(PlotError::AxisScale { name, origin, step });
+                return Err(Error::AxisScale { name, origin, step });
             }
         }
         for index in
@@ -206,12 +203,12 @@ impl<'a> TimePlot<'a> {
         {
             let inside = |(i, &nodes): (&f64, &usize)| (-0.5..=nodes as f64 - 0.5).contains(i);
             if index.len() != dimension || !index.iter().zip(shape).all(inside) {
-                return Err(PlotError::Outside { index: index.clone(), shape: shape.to_vec() });
+                return Err(Error::Outside { index: index.clone(), shape: shape.to_vec() });
             }
         }
         match self.time_range {
             Some([low, high]) if !(low < high && (high - low).is_finite()) => {
-                Err(PlotError::TimeRange { low, high })
+                Err(Error::TimeRange { low, high })
             }
             _ => Ok(()),
         }

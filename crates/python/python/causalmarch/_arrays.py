@@ -1,6 +1,7 @@
 """The caller's numbers, in the one form that the extension reads."""
 
-from typing import TypeAlias
+from collections.abc import Sequence
+from typing import TypeAlias, TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,6 +10,8 @@ Floats: TypeAlias = NDArray[np.float64]
 
 # A metric on a volume has the most.
 _MOST_AXES = 5
+# Numbers that need no array made of them, which would take microseconds. `bool` is not one.
+_PLAIN = frozenset((int, float, np.int64, np.float64))
 
 
 def floats(name: str, values: ArrayLike) -> Floats:
@@ -18,16 +21,35 @@ def floats(name: str, values: ArrayLike) -> Floats:
         raise ValueError(f"{name} must hold real numbers, not {array.dtype}")
     if array.ndim > _MOST_AXES:
         raise ValueError(f"{name} has {array.ndim} axes, which is too many")
+    if type(array) is np.ndarray and array.dtype == np.float64 and array.flags.aligned:
+        return array
     doubles: Floats = np.require(array, np.float64, ["ALIGNED", "ENSUREARRAY"])
     return np.where(np.ma.getmask(array), np.nan, doubles) if np.ma.is_masked(array) else doubles
 
 
 def per_axis(name: str, values: ArrayLike, dimension: int) -> list[float]:
     """One number for each axis, from that many or from one for all."""
+    if isinstance(values, int | float):
+        return [float(values)] * dimension
     array = floats(name, values)
     if array.shape not in ((), (dimension,)):
         raise ValueError(f"{name} must be one value or {dimension}, not of shape {array.shape}")
     return [float(value) for value in np.broadcast_to(array, dimension)]
+
+
+def is_plain_point(point: object) -> TypeGuard[Sequence[float]]:
+    """Whether `point` is a tuple or a list of ordinary numbers."""
+    return isinstance(point, tuple | list) and bool(point) and _PLAIN.issuperset(map(type, point))
+
+
+def coordinates(point: ArrayLike) -> Sequence[float]:
+    """The coordinates of one point, however many there are."""
+    if is_plain_point(point):
+        return tuple(point)
+    position = floats("a point", point)
+    if position.ndim != 1:
+        raise ValueError(f"a point is a list of coordinates, not of shape {position.shape}")
+    return tuple(position.tolist())
 
 
 def point_rows(name: str, points: ArrayLike, dimension: int) -> Floats:

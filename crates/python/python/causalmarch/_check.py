@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._arrays import Floats, floats, per_axis
-from ._shapes import profile_argument, stencil_argument
+from ._geometry import Profile, Stencil, profile_argument, stencil_argument
 
 
 @dataclass(frozen=True)
@@ -61,10 +61,10 @@ class Assessment:
 
 
 def check(
-    profile: str | ArrayLike,
+    profile: Profile,
     *,
     drift: ArrayLike | None = None,
-    stencil: str | int | ArrayLike = "auto",
+    stencil: Stencil = "auto",
     spacing: ArrayLike = 1.0,
     delta: float | None = None,
 ) -> Assessment:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arrays import Floats, floats, point_rows
+from ._arrays import Floats, coordinates, floats, point_rows
 
 
 @dataclass(frozen=True)
@@ -65,17 +65,17 @@ class Solution:
 
     def time_at(self, point: ArrayLike) -> float:
         """The time at a position, on or between nodes."""
-        return float(self.times_at([self._point(point)])[0])
+        return self._native.time_at(coordinates(point))
 
     def times_at(self, points: ArrayLike) -> Floats:
         """The time at many positions, whose coordinates run along the last axis."""
         array = floats("points", points)
-        times = self._native.times_at(point_rows("points", array, self.times.ndim))
+        times = self._native.times_at(point_rows("points", array, self._native.dimension))
         return times.reshape(array.shape[:-1]) if array.ndim > 1 else times
 
     def path(self, point: ArrayLike) -> Path:
         """The optimal path between `point` and the source that is soonest from it."""
-        return Path(*self._native.path(self._point(point)))
+        return Path(*self._native.path(coordinates(point)))
 
     def labels(self) -> NDArray[np.int32]:
         """For each node, the source whose front came first, counted from 0; -1 where none came."""
@@ -97,7 +97,7 @@ class Solution:
 
         In an anisotropic medium it is by a factor, now 1, on the time of every step at the node.
         """
-        rows = point_rows("receivers", receivers, self.times.ndim)
+        rows = point_rows("receivers", receivers, self._native.dimension)
         factors = floats("weights", weights)
         if factors.ndim and factors.size != len(rows):
             raise ValueError(f"there are {len(rows)} receivers and {factors.size} weights")
@@ -107,11 +107,9 @@ class Solution:
         """The times, negated where the field of a `Source.contour` is negative."""
         return self._native.signed_times()
 
+    def signed_time_at(self, point: ArrayLike) -> float:
+        """`time_at`, with the sign that `signed_times` has there."""
+        return self._native.signed_time_at(coordinates(point))
+
     def __repr__(self) -> str:
         return f"<Solution of shape {self.times.shape}, {self.report.reached} nodes reached>"
-
-    def _point(self, point: ArrayLike) -> list[float]:
-        position, dimension = floats("point", point), self.times.ndim
-        if position.shape != (dimension,):
-            raise ValueError(f"a point has {dimension} coordinates, not the shape {position.shape}")
-        return [float(coordinate) for coordinate in position]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, TypedDict
 
@@ -12,9 +12,10 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._arrays import Floats, floats, per_axis, point_rows
-from ._shapes import profile_argument, stencil_argument
+from ._fields import FIELDS, shown_shape
+from ._geometry import Profile, Stencil, profile_argument, stencil_argument
 from ._solution import Solution
-from ._sources import Sources, listed
+from ._sources import Sources, either
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -28,7 +29,7 @@ class SolverOptions(TypedDict, total=False):
     slowness: ArrayLike | None
     metric: ArrayLike | None
     one_form: ArrayLike | None
-    profile: str | ArrayLike | None
+    profile: Profile | None
     angle: ArrayLike | None
     drift: ArrayLike | None
     elevation: ArrayLike | None
@@ -40,8 +41,9 @@ class SolverOptions(TypedDict, total=False):
     spacing: ArrayLike
     origin: ArrayLike
     periodic: bool | Sequence[bool]
+    latitude_axis: Literal[0, 1] | None
     scheme: Literal["nodal", "midpoint", "second-order"] | None
-    stencil: str | int | ArrayLike
+    stencil: Stencil
     method: Literal["dial", "dijkstra", "iterate"]
     single_pass: bool
     threads: int | None
@@ -64,7 +66,7 @@ class Solver:
 
     A field is any real array of the grid's shape, followed by the axes of its components; or one
     value for all nodes. NaN or a masked value makes a wall. A solver pickles as its arguments,
-    which it keeps without a copy: do not change those arrays before pickling it.
+    which it keeps without a copy: do not change those arrays or files before pickling it.
 
     Args:
         speed: Scales the profile. Zero is a wall. The default is 1.
@@ -73,7 +75,8 @@ class Solver:
             triangle row by row.
         one_form: w, which adds w.v to the time of a step v. Its last axis is d.
         profile: One profile for all nodes: ``"ellipse:A,B[,DEG]"``, ``"ellipsoid:A,B,C"``,
-            ``"norm:P"``, ``"circle:F"``, or rows of velocities (in 2D a polygon, in 3D their hull).
+            ``"norm:P"``, ``"circle:F"``, rows of velocities (in 2D a polygon, in 3D their hull), or
+            a file of velocities, of angles and speeds, or of a silhouette.
         angle: Degrees by which the profile is turned.
         drift: A velocity that is added to every other. Its last axis is d.
         elevation: Heights, whose slopes set the profile as `terrain` says.
@@ -85,8 +88,11 @@ class Solver:
         spacing: The distance between nodes: one for all axes, or one for each.
         origin: The position of the first node.
         periodic: Whether the first node follows the last: one for all axes, or one for each.
+        latitude_axis: The axis of latitudes, on a 2D grid in degrees. Points, `spacing` and
+            `origin` are then in degrees, and speeds and lengths in metres on the Earth.
         scheme: What a step costs. The default is ``"midpoint"``.
-        stencil: ``"auto"``, which fits each node; 4, 8, 16, 6 or 26; or simplexes of offsets.
+        stencil: ``"auto"``, which fits each node; 4, 8, 16, 6 or 26; or simplexes of offsets, in
+            an array or a CSV file.
         method: The order of the updates. All give the scheme's solution.
         single_pass: Label-setting under the nodal scheme, which is refused unless certified.
         threads: How many to use. The default is all cores. It never changes the result.
@@ -99,7 +105,7 @@ class Solver:
         slowness: ArrayLike | None = None,
         metric: ArrayLike | None = None,
         one_form: ArrayLike | None = None,
-        profile: str | ArrayLike | None = None,
+        profile: Profile | None = None,
         angle: ArrayLike | None = None,
         drift: ArrayLike | None = None,
         elevation: ArrayLike | None = None,
@@ -111,8 +117,9 @@ class Solver:
         spacing: ArrayLike = 1.0,
         origin: ArrayLike = 0.0,
         periodic: bool | Sequence[bool] = False,
+        latitude_axis: Literal[0, 1] | None = None,
         scheme: Literal["nodal", "midpoint", "second-order"] | None = None,
-        stencil: str | int | ArrayLike = "auto",
+        stencil: Stencil = "auto",
         method: Literal["dial", "dijkstra", "iterate"] = "dial",
         single_pass: bool = False,
         threads: int | None = None,
@@ -123,8 +130,12 @@ class Solver:
             raise ValueError(f"threads must be from 1 to {_MOST_THREADS}, not {threads}")
         if (elevation is None) != (terrain is None):
             raise ValueError("give elevation together with terrain='tobler' or 'surface'")
-        fields = {name: floats(name, given[name]) for name in _FIELDS if given[name] is not None}
-        self._shape = _grid_shape(fields) if shape is None else tuple(map(operator.index, shape))
+        if latitude_axis not in (None, 0, 1):
+            raise ValueError(f"latitude_axis must be 0 or 1, not {latitude_axis!r}")
+        fields = {name: floats(name, given[name]) for name in FIELDS if given[name] is not None}
+        if shape is None and (shape := shown_shape(fields)) is None:
+            raise ValueError("no field shows the grid's shape; give an array of speeds, or shape")
+        self._shape = tuple(map(operator.index, shape))
         dimension = len(self._shape)
         if dimension not in (2, 3) or min(self._shape) < 0:
             raise ValueError(f"a grid has 2 or 3 axes of nodes, not the shape {self._shape}")
@@ -135,6 +146,7 @@ class Solver:
                 "spacing": per_axis("spacing", spacing, dimension),
                 "origin": per_axis("origin", origin, dimension),
                 "periodic": [bool(wraps) for wraps in per_axis("periodic", periodic, dimension)],
+                "latitude_axis": latitude_axis,
                 "profile": None if profile is None else profile_argument(profile),
                 "terrain": terrain,
                 "corners": corners,
@@ -173,9 +185,9 @@ class Solver:
             progress: Called on this thread with the share that is done: some 20 times a second,
                 and with 1 at the end. An exception from it ends the solve, as Ctrl-C does.
         """
-        ends, is_toward = _ends(sources, targets)
-        stops = point_rows("stop_at", [] if stop_at is None else stop_at, len(self._shape))
-        native = self._native.solve(listed(ends), is_toward, bool(fixed), max_time, stops, progress)
+        each, is_toward = either(sources, targets)
+        stops = self._stops(stop_at)
+        native = self._native.solve(each, is_toward, bool(fixed), max_time, stops, progress)
         return Solution(native, 0.0)
 
     def table(
@@ -190,11 +202,11 @@ class Solver:
 
         A receiver that is not reached gets infinity. `progress` is as for `solve`.
         """
-        ends, is_toward = _ends(sources, targets)
+        each, is_toward = either(sources, targets)
         if receivers is None:
             raise ValueError("a table needs receivers")
         rows = point_rows("receivers", receivers, len(self._shape))
-        return self._native.table(listed(ends), is_toward, rows, progress)
+        return self._native.table(each, is_toward, rows, progress)
 
     def certificate(self) -> Certificate:
         """Whether the stencils are causal, and for what delta."""
@@ -203,6 +215,9 @@ class Solver:
     def delta_map(self) -> Floats:
         """Each node's largest delta: minus infinity where it is not causal, and NaN at a wall."""
         return self._native.delta_map()
+
+    def _stops(self, stop_at: ArrayLike | None) -> Floats | None:
+        return None if stop_at is None else point_rows("stop_at", stop_at, len(self._shape))
 
     def __reduce__(self) -> tuple[Callable[..., Solver], tuple[object, ...]]:
         return _rebuild, (self._arguments,)
@@ -227,61 +242,17 @@ def solve(
     `Solver` describes `speed` and the `options`, and `Solver.solve` the other arguments.
     Where no field shows the grid's shape, a source that is an array on the grid does.
     """
-    ends, is_toward = _ends(sources, targets)
-    each = listed(ends)
+    each, is_toward = either(sources, targets)
     if options.get("shape") is None:
-        fields: Mapping[str, Any] = {"speed": speed, **options}
-        shapes = (source._values.shape for source in each if source._values.ndim > 1)
-        if (shape := next(shapes, None)) and _shown_shape(fields) is None:
+        shapes = (source._values.shape for source in each if isinstance(source._values, np.ndarray))
+        if (shape := next(filter(None, shapes), None)) and not shown_shape(
+            {"speed": speed, **options}
+        ):
             options["shape"] = shape
     solver = Solver(speed, **options)
-    solution = solver.solve(
-        None if is_toward else each,
-        targets=each if is_toward else None,
-        fixed=fixed,
-        max_time=max_time,
-        stop_at=stop_at,
-        progress=progress,
-    )
-    return Solution(solution._native, solver._native.seconds)
-
-
-# The number of axes that each field has beyond the grid's. A metric may have one more.
-_FIELDS = {
-    "speed": 0,
-    "slowness": 0,
-    "elevation": 0,
-    "mask": 0,
-    "angle": 0,
-    "drift": 1,
-    "one_form": 1,
-    "metric": 1,
-}
-
-
-def _shown_shape(fields: Mapping[str, Any]) -> tuple[int, ...] | None:
-    for name, extra in _FIELDS.items():
-        shape: tuple[int, ...] = np.shape(fields.get(name, 0))
-        if name == "metric" and len(shape) != 3 and shape[-2:] in ((2, 2), (3, 3)):
-            extra = 2
-        if len(shape) > extra:
-            return shape[: len(shape) - extra]
-    return None
-
-
-def _grid_shape(fields: Mapping[str, Floats]) -> tuple[int, ...]:
-    shape = _shown_shape(fields)
-    if shape is None:
-        raise ValueError("no field shows the grid's shape; give an array of speeds, or shape")
-    return shape
-
-
-def _ends(sources: Sources | None, targets: Sources | None) -> tuple[Sources, bool]:
-    if sources is not None and targets is None:
-        return sources, False
-    if targets is not None and sources is None:
-        return targets, True
-    raise ValueError("give either sources or targets")
+    native, stops = solver._native, solver._stops(stop_at)
+    solution = native.solve(each, is_toward, bool(fixed), max_time, stops, progress)
+    return Solution(solution, native.seconds)
 
 
 def _rebuild(arguments: dict[str, Any]) -> Solver:

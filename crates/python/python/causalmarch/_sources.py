@@ -9,7 +9,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Floats, floats
+from ._arrays import Floats, coordinates, floats, is_plain_point
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,16 +17,13 @@ class Source:
     """One source or target, with one label. Make it with one of the class methods."""
 
     _kind: Literal["point", "mask", "times", "contour", "border"]
-    _values: Floats
+    _values: Floats | Sequence[float]
     _time: float = 0.0
 
     @classmethod
     def point(cls, point: ArrayLike, time: float = 0.0) -> Source:
         """A position, on a node or between nodes, that starts at `time`."""
-        position = floats("a point", point)
-        if position.ndim != 1:
-            raise ValueError(f"a point is a list of coordinates, not of shape {position.shape}")
-        return cls("point", position, float(time))
+        return cls("point", coordinates(point), float(time))
 
     @classmethod
     def mask(cls, mask: ArrayLike) -> Source:
@@ -46,15 +43,25 @@ class Source:
     @classmethod
     def border(cls) -> Source:
         """The nodes on the border of the grid, at time zero. A periodic axis has no border."""
-        return cls("border", np.empty(0))
+        return cls("border", ())
 
 
 Sources: TypeAlias = Source | ArrayLike | Sequence[Source | ArrayLike]
 """A `Source`, a point, a Boolean array or ``"border"``; a list of those; or rows of points."""
 
 
-def listed(sources: Sources) -> list[Source]:
-    """Each source on its own, in the order of their labels."""
+def either(sources: Sources | None, targets: Sources | None) -> tuple[list[Source], bool]:
+    """Each source or target, in the order of their labels, and whether they are targets."""
+    if sources is not None and targets is None:
+        return _listed(sources), False
+    if targets is not None and sources is None:
+        return _listed(targets), True
+    raise ValueError("give either sources or targets")
+
+
+def _listed(sources: Sources) -> list[Source]:
+    if is_plain_point(sources):
+        return [Source("point", tuple(sources))]
     if isinstance(sources, Source):
         return [sources]
     if isinstance(sources, str):
@@ -62,7 +69,7 @@ def listed(sources: Sources) -> list[Source]:
             raise ValueError(f"the only source with a name is 'border', not {sources!r}")
         return [Source.border()]
     if isinstance(sources, list | tuple) and not (sources and _is_number(sources[0])):
-        return [source for item in sources for source in listed(item)]
+        return [source for item in sources for source in _listed(item)]
     array = np.asanyarray(sources)
     if array.dtype == bool:
         return [Source.mask(array)]

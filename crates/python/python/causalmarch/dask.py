@@ -16,8 +16,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Floats, point_rows
-from ._solver import Solver, _ends
-from ._sources import Source, Sources, listed
+from ._solver import Solver
+from ._sources import Source, Sources, either
 
 try:
     import dask.array
@@ -55,8 +55,7 @@ def table(
         batch: The number of sources in a task. By default there are at most 1000 tasks.
         client: A `distributed.Client`. The default is Dask's current scheduler.
     """
-    ends, is_toward = _ends(sources, targets)
-    each = listed(ends)
+    each, is_toward = either(sources, targets)
     if receivers is None:
         raise ValueError("a table needs receivers")
     points = point_rows("receivers", receivers, len(solver.shape))
@@ -86,8 +85,8 @@ def fields(
     A chunk is one source's field. Nothing is solved until the array is computed or stored, as by
     ``fields(...).to_zarr(path)``. The arguments are as for `Solver.solve`.
     """
-    ends, is_toward = _ends(sources, targets)
-    each, medium = listed(ends), _medium(solver)
+    each, is_toward = either(sources, targets)
+    medium = _medium(solver)
     if not each:
         raise ValueError("there is no source; give at least one")
     arrays: Any = dask.array  # Its functions have no annotations.

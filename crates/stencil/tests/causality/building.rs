@@ -20,7 +20,7 @@ fn assert_builds<const D: usize>(seed: u64, profile: &dyn Profile<D>, share: f64
     for stencil in [built, reduced, Stencil::suggest(profile, spacing, delta).unwrap()] {
         let covering = Stencil::new(stencil.simplexes()).unwrap();
         let report = check(profile, &covering.spaced(spacing).unwrap(), delta).unwrap();
-        assert!(report.causal && report.hull.is_none_or(|hull| hull.causal), "{seed}");
+        assert!(report.passes && report.hull.is_none_or(|hull| hull.passes), "{seed}");
     }
 }
 

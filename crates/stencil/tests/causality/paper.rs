@@ -39,12 +39,12 @@ fn tilted_ellipses_on_eight_points() {
     let tilted = |along, degrees| on(&Ellipsoid::ellipse(along, 1.0, degrees).unwrap(), 8, 1.0);
     assert_relative_eq!(tilted(2.0, 30.0).delta.unwrap(), 0.145489, epsilon = 5e-7);
     assert_eq!(tilted(1.0 + 2f64.sqrt(), 22.5).delta, Some(0.0));
-    assert!(!tilted(1.000001 + 2f64.sqrt(), 22.5).causal);
+    assert!(!tilted(1.000001 + 2f64.sqrt(), 22.5).passes);
     let report = tilted(4.0, 30.0);
     let failing: Vec<_> =
-        report.simplexes.iter().filter(|s| !s.causal).map(|s| s.vertices).collect();
+        report.simplexes.iter().filter(|s| !s.passes).map(|s| s.vertices).collect();
     assert_eq!(failing, [[[1.0, 0.0], [1.0, 1.0]], [[-1.0, 0.0], [-1.0, -1.0]]]);
-    assert_eq!((report.causal, report.delta), (false, None));
+    assert_eq!((report.passes, report.delta), (false, None));
 }
 
 #[test]
@@ -52,7 +52,7 @@ fn reduction_takes_an_ellipse_from_eight_points_to_six() {
     let ellipse = Ellipsoid::ellipse(2.0, 1.0, 30.0).unwrap();
     let reduced = Stencil::standard(8).unwrap().reduced(&ellipse, [1.0; 2], None).unwrap();
     assert_eq!(reduced.offsets().len(), 6);
-    assert!(check(&ellipse, &reduced.spaced([1.0; 2]).unwrap(), None).unwrap().causal);
+    assert!(check(&ellipse, &reduced.spaced([1.0; 2]).unwrap(), None).unwrap().passes);
 }
 
 #[test]
@@ -65,8 +65,8 @@ fn four_points_ask_for_the_rectangle_through_the_axis_speeds() {
                 .unwrap();
         let inside =
             |v: &[f64; 2]| star.gauge([v[0], 0.0]).max(star.gauge([0.0, v[1]])) <= 1.0 + 1e-12;
-        assert_eq!(on(&star, 4, 1.0).causal, star.vertices().iter().all(inside), "{seed}");
-        passes += usize::from(on(&star, 4, 1.0).causal);
+        assert_eq!(on(&star, 4, 1.0).passes, star.vertices().iter().all(inside), "{seed}");
+        passes += usize::from(on(&star, 4, 1.0).passes);
     }
     assert!((20..180).contains(&passes));
 }

@@ -2,10 +2,10 @@
 
 use std::array::from_fn;
 
+use causalmarch_plot::level_curves;
 use ndarray::{ArrayViewD, Ix2};
 
-use crate::plot::level_curves;
-use crate::raster::{Line, Site};
+use super::{Line, Site};
 
 const MOST_LEVELS: f64 = 10_000.0;
 

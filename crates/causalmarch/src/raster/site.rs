@@ -2,8 +2,8 @@
 
 use std::array::from_fn;
 
+use super::{Convention, Crs, Format, Frame, Raster, Unit};
 use crate::Grid;
-use crate::raster::{self, Convention, Crs, Format, Frame, Raster, Unit};
 
 /// The grid of a file with its frame and its unit: all that a solve and its outputs need of it.
 ///
@@ -77,7 +77,10 @@ impl<const D: usize> Site<D> {
 
     /// The grid in axis coordinates.
     pub fn grid(&self) -> Grid<D> {
-        let grid = raster::grid(&self.frame, self.shape).with_periodic(self.periodic());
+        let grid = Grid::new(self.shape)
+            .with_spacing(self.frame.axis_spacing())
+            .with_origin(self.frame.axis_origin())
+            .with_periodic(self.periodic());
         match self.latitude_axis() {
             Some(axis) => grid.on_earth(axis),
             None => grid.with_unit(self.unit_length()),
@@ -88,21 +91,6 @@ impl<const D: usize> Site<D> {
     pub fn periodic(&self) -> [bool; D] {
         let latitude = self.latitude_axis().filter(|_| self.frame.spans_globe(self.shape));
         from_fn(|axis| latitude.is_some_and(|latitude| axis != latitude))
-    }
-
-    /// The sides of a node's cell in the unit of length, in the order of the user's coordinates.
-    pub fn cell_size(&self, node: [usize; D]) -> [f64; D] {
-        let mut size = self.frame.spacing().map(|spacing| spacing * self.unit_length());
-        if self.latitude_axis().is_some() {
-            // The radii of curvature of WGS 84, along a parallel and along a meridian.
-            let (radius, squared_eccentricity) = (6_378_137.0, 6.694_379_990_14e-3);
-            let latitude = self.frame.position(node.map(|index| index as f64))[1];
-            let (sin, cos) = latitude.to_radians().sin_cos();
-            let w = 1.0 - squared_eccentricity * sin * sin;
-            size[0] = size[0].to_radians() * radius * cos / w.sqrt();
-            size[1] = size[1].to_radians() * radius * (1.0 - squared_eccentricity) / w.powf(1.5);
-        }
-        size
     }
 
     /// Whether lengths are converted to metres from other coordinates.

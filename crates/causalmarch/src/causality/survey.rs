@@ -4,8 +4,8 @@ use std::array::from_fn;
 
 use ndarray::{Array, ArrayView, Dim, Dimension};
 
+use super::CheckError;
 use crate::Solver;
-use crate::stencil::CheckError;
 
 /// A δ that falls short of the one asked for by less than this share of it differs only by rounding.
 const TOLERANCE: f64 = 1e-9;
@@ -13,7 +13,8 @@ const TOLERANCE: f64 = 1e-9;
 /// Which nodes of a medium have a stencil that allows buckets of a given width.
 ///
 /// ```
-/// use causalmarch::{Ellipsoid, Grid, Options, Problem, Solver, Stencil, Survey};
+/// use causalmarch::causality::Survey;
+/// use causalmarch::{Ellipsoid, Grid, Options, Problem, Solver, Stencil};
 ///
 /// let needle = Ellipsoid::ellipse(4.0, 1.0, 30.0)?;
 /// let problem = Problem::builder(Grid::new([5, 6])).profile(needle).build()?;

@@ -4,7 +4,8 @@ use std::array::from_fn;
 use std::fmt;
 use std::sync::Arc;
 
-use crate::stencil::{CheckError, Fan, Profile, Report, Stencil, StencilError, check};
+use super::{CheckError, Fan, Report, check};
+use crate::{Profile, Stencil, StencilError};
 
 /// The simplexes about a node, as offsets that the spacing has yet to multiply.
 #[derive(Clone, Debug, PartialEq)]
@@ -63,7 +64,8 @@ impl<const D: usize> Simplexes<D> {
 ///
 /// ```
 /// use std::sync::Arc;
-/// use causalmarch::{Assessment, Ellipsoid, Simplexes, Stencil};
+/// use causalmarch::causality::{Assessment, Simplexes};
+/// use causalmarch::{Ellipsoid, Stencil};
 ///
 /// let needle = Arc::new(Ellipsoid::ellipse(4.0, 1.0, 30.0)?);
 /// let eight = Simplexes::Grid(Stencil::standard(8)?);
@@ -121,7 +123,7 @@ impl<const D: usize> Assessment<D> {
 
     /// Whether the stencil passes for the profile as given, and for its hull, which a solve uses.
     pub fn is_usable(&self) -> bool {
-        self.report.causal && self.report.hull.as_ref().is_none_or(|hull| hull.causal)
+        self.report.passes && self.report.hull.as_ref().is_none_or(|hull| hull.passes)
     }
 
     /// The same question of a small stencil that passes.

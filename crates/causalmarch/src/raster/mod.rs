@@ -1,10 +1,10 @@
 //! Files to and from arrays, with their coordinate frame.
 //!
 //! The solver works in array-axis order. A [`Frame`] takes a file's own coordinates there and back.
-//! For a map, take the grid from a [`Site`], which also knows about degrees and feet.
+//! A [`Site`] gives the grid, and knows about degrees and feet.
 //!
 //! ```
-//! use causalmarch::raster::{self, Raster};
+//! use causalmarch::raster::{Raster, Site};
 //! use causalmarch::{Direction, Options, Problem, Solver, Sources};
 //!
 //! # let folder = tempfile::tempdir()?;
@@ -12,27 +12,32 @@
 //! std::fs::write(&path, "P2 5 1 2  1 1 1 1 1")?;
 //! let speed = Raster::read(&path)?;
 //! let frame = speed.frame::<2>()?;
-//! let problem = Problem::builder(raster::grid(&frame, [1, 5])).speed(speed.values()).build()?;
+//! let grid = Site::new(&speed, frame, None)?.grid();
+//! let problem = Problem::builder(grid).speed(speed.values()).build()?;
 //! let sources = Sources::new().point(frame.to_axes([4.0, 0.0]));
 //! let solution = Solver::new(&problem, Options::new())?.solve(Direction::From, &sources)?;
 //! assert!((solution.time_at(frame.to_axes([1.0, 0.0]))? - 6.0).abs() < 1e-12);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#[cfg(feature = "plot")]
+mod isochrones;
+mod site;
+
 use std::array::from_fn;
 
-pub use causalmarch_raster::*;
+#[doc(inline)]
+pub use causalmarch_raster::{
+    Classes, Convention, Crs, Error, ErrorKind, Format, Frame, Limits, Line, Raster, RawLayout,
+    ReadOptions, SampleType, TensorOrder, TimedPoint, Unit, Velocities, check_field_output,
+    check_output, read_points, read_simplexes, read_text, read_velocities, read_weighted_points,
+    write_array, write_csv, write_field, write_geojson, write_labels, write_simplexes, write_whole,
+};
 
 #[cfg(feature = "plot")]
-pub use crate::isochrones::{IsochroneError, Levels, isochrones};
-pub use crate::site::{Site, SiteError, may_be_degrees};
-use crate::stencil::Transformed;
-use crate::{Grid, Profile, Stencil};
-
-/// The grid of `shape` nodes that `frame` places, in axis coordinates.
-pub fn grid<const D: usize>(frame: &Frame<D>, shape: [usize; D]) -> Grid<D> {
-    Grid::new(shape).with_spacing(frame.axis_spacing()).with_origin(frame.axis_origin())
-}
+pub use self::isochrones::{IsochroneError, Levels, isochrones};
+pub use self::site::{Site, SiteError, may_be_degrees};
+use crate::{Profile, Stencil, Transformed};
 
 /// A profile in the user's coordinates, as one in axis coordinates.
 pub fn profile_to_axes<P: Profile<D>, const D: usize>(

@@ -1,0 +1,40 @@
+//! The flags that `solve` and `table` share: a medium, sources and a solver.
+
+use std::path::Path;
+
+use clap::Args;
+
+use crate::error::Error;
+use crate::medium::{MediumArgs, MediumFiles};
+use crate::solver::SolverArgs;
+use crate::sources::SourceArgs;
+
+#[derive(Args)]
+pub(crate) struct ProblemArgs {
+    #[command(flatten)]
+    pub(crate) medium: MediumArgs,
+
+    #[command(flatten)]
+    pub(crate) sources: SourceArgs,
+
+    #[command(flatten)]
+    pub(crate) solver: SolverArgs,
+}
+
+impl ProblemArgs {
+    /// Every file that these flags name.
+    pub(crate) fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.medium.paths().chain(self.sources.paths()).chain(self.solver.path())
+    }
+
+    /// Starts the threads, and reads the rasters of the medium and the sources, and one `other`.
+    pub(crate) fn read(
+        &self,
+        other: Option<&Path>,
+        is_traced: bool,
+    ) -> Result<MediumFiles<'_>, Error> {
+        self.solver.start_threads()?;
+        let rasters: Vec<_> = self.sources.rasters().into_iter().chain(other).collect();
+        MediumFiles::read(&self.medium, &rasters, is_traced)
+    }
+}

@@ -1,0 +1,44 @@
+"""Profiles and stencils, as the solver and the checker both take them."""
+
+import os
+from typing import TypeAlias
+
+from numpy.typing import ArrayLike
+
+from ._arrays import Floats, floats
+
+Profile: TypeAlias = str | os.PathLike[str] | ArrayLike
+Stencil: TypeAlias = str | int | os.PathLike[str] | ArrayLike
+
+
+def profile_argument(profile: Profile) -> str | Floats:
+    """The text or the file of a profile, or its velocities as rows."""
+    if isinstance(profile, str | os.PathLike):
+        return os.fspath(profile)
+    velocities = floats("profile", profile)
+    if velocities.ndim == 2:
+        return velocities
+    raise ValueError("a profile is text such as 'ellipse:2,1', a file, or rows of velocities")
+
+
+def stencil_argument(stencil: Stencil) -> int | str | Floats | None:
+    """`None` for a fitted stencil, a standard one's number of points, a file, or simplexes."""
+    if isinstance(stencil, os.PathLike):
+        return os.fspath(stencil)
+    if isinstance(stencil, str):
+        if stencil == "auto":
+            return None
+        if stencil.isdecimal():
+            return stencil_argument(float(stencil))
+        if "." in stencil or os.path.exists(stencil):
+            return stencil
+    else:
+        offsets = floats("stencil", stencil)
+        if offsets.ndim == 3:
+            return offsets
+        if offsets.ndim == 0 and float(offsets).is_integer() and 0 < offsets < 2**31:
+            return int(offsets)
+    raise ValueError(
+        "a stencil is 'auto', a number of points, a file, "
+        "or an array of (simplexes, offsets, components)"
+    )
