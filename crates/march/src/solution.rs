@@ -15,7 +15,6 @@ use crate::{Direction, Report};
 pub struct Solution<const D: usize> {
     pub(crate) equations: Arc<Equations<D>>,
     pub(crate) direction: Direction,
-    pub(crate) is_causal: bool,
     pub(crate) times: Vec<f64>,
     pub(crate) seeds: Seeds<D>,
     /// The earliest seed of each node that has one, in the order of the nodes.

@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::ControlFlow;
 
 use crate::Error;
-use crate::driver::Labels;
+use crate::driver::known_time;
 use crate::problem::Domain;
 
 type Observer<'a> = Box<dyn FnMut(f64) -> ControlFlow<()> + Send + 'a>;
@@ -113,9 +113,12 @@ impl Horizon {
 
     /// Whether the march may end, given that every time below `front` is final.
     #[inline]
-    pub(crate) fn is_passed(&mut self, front: f64, labels: Labels<'_>) -> bool {
-        while let Some(time) =
-            self.targets.get(self.met).map(|&node| labels.time(node)).filter(|&time| time < front)
+    pub(crate) fn is_passed(&mut self, front: f64, labels: &[f64]) -> bool {
+        while let Some(time) = self
+            .targets
+            .get(self.met)
+            .map(|&node| known_time(labels[node]))
+            .filter(|&time| time < front)
         {
             (self.met, self.latest) = (self.met + 1, self.latest.max(time));
         }

@@ -33,6 +33,8 @@ pub struct BucketQueue {
     /// Entries that are between two slots.
     loose: Vec<Entry>,
     last_end: u64,
+    /// The work that ill-fitting slots may still cost before it pays to file the ring anew.
+    credit: usize,
 }
 
 impl BucketQueue {
@@ -42,7 +44,7 @@ impl BucketQueue {
     #[inline(always)]
     pub fn push(&mut self, key: f64, item: u32) {
         debug_assert!(key >= 0.0);
-        self.file(Entry { key: key.abs().to_bits().max(self.wheel.floor), item });
+        self.file(Entry { key: key.to_bits(), item });
     }
 
     /// A bound that no key is below, or `None` if the queue is empty.
@@ -53,7 +55,7 @@ impl BucketQueue {
         // The ring's slots are never split, so one that the last bucket cut in two is searched.
         let near = self.ring.first().map(|[least, most]| {
             match least < self.last_end && self.last_end <= most {
-                true => self.pool.least(self.ring.chain(least)),
+                true => self.pool.least(self.ring.chain(least)).max(self.wheel.floor),
                 false => least.max(self.wheel.floor),
             }
         });
@@ -86,11 +88,20 @@ impl BucketQueue {
             self.pool.drain(self.wheel.detach(least), |_| ());
         }
         self.loose.clear();
-        (self.wheel.floor, self.ring.base) = (0, 0);
+        (self.wheel.floor, self.ring.base, self.credit) = (0, 0, 0);
     }
 
     #[inline(always)]
     fn file(&mut self, entry: Entry) {
+        if !self.ring.file(&mut self.pool, entry) {
+            self.file_outside_ring(entry);
+        }
+    }
+
+    #[cold]
+    fn file_outside_ring(&mut self, Entry { key, item }: Entry) {
+        self.credit = self.credit.saturating_sub(1);
+        let entry = Entry { key: f64::from_bits(key).abs().to_bits().max(self.wheel.floor), item };
         if !self.ring.file(&mut self.pool, entry) {
             self.wheel.file(&mut self.pool, entry);
         }
@@ -102,17 +113,20 @@ impl BucketQueue {
             if is_all_due {
                 return items.extend(entries.iter().map(|entry| entry.item));
             }
+            self.credit = self.credit.saturating_sub(entries.len());
             for &entry in entries {
                 if entry.key < end { items.push(entry.item) } else { self.loose.push(entry) }
             }
         });
     }
 
-    /// Raises the floor, and gives the ring's slots `shift` bits or one fewer.
+    /// Raises the floor, and gives the ring's slots `shift` bits or one fewer, unless that was tried too lately.
     #[inline]
     fn advance(&mut self, floor: u64, shift: u32) {
-        if self.ring.shift > shift || self.ring.shift + 1 < shift {
+        self.credit = self.credit.saturating_sub(1);
+        if self.credit == 0 && (self.ring.shift > shift || self.ring.shift + 1 < shift) {
             self.loosen_ring();
+            self.credit = 4 * self.loose.len();
             self.ring.shift = if self.ring.shift > shift { shift } else { shift - 1 };
         }
         if floor > self.wheel.floor {

@@ -12,7 +12,7 @@ use std::array::from_fn;
 use nalgebra::{SMatrix, SVector};
 
 use crate::transformed::turned_axes;
-use crate::{Form, Profile, ProfileError};
+use crate::{Factored, Form, Profile, ProfileError};
 
 /// An ellipse (`D = 2`) or ellipsoid (`D = 3`) of velocities with the origin inside.
 ///
@@ -20,8 +20,8 @@ use crate::{Form, Profile, ProfileError};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Ellipsoid<const D: usize> {
     /// Upper triangular, with a positive diagonal.
-    root: SMatrix<f64, D, D>,
-    one_form: SVector<f64, D>,
+    pub(crate) root: SMatrix<f64, D, D>,
+    pub(crate) one_form: SVector<f64, D>,
 }
 
 impl Ellipsoid<2> {
@@ -78,18 +78,18 @@ impl<const D: usize> Ellipsoid<D> {
     ///
     /// # Errors
     /// `metric` is not symmetric to single precision, or not positive definite.
-    #[inline]
+    #[inline(always)]
     pub fn from_metric(metric: [[f64; D]; D]) -> Result<Self, ProfileError> {
         let mut root = SMatrix::<f64, D, D>::zeros();
         for i in 0..D {
             for j in i..D {
                 let above: f64 = (0..i).map(|k| root[(k, i)] * root[(k, j)]).sum();
                 let rest = 0.5 * (metric[i][j] + metric[j][i]) - above;
-                if i == j && !(rest > 0.0 && rest.is_finite()) {
+                if i == j && !(rest > 0.0 && rest <= f64::MAX) {
                     return Err(ProfileError::Indefinite);
                 }
                 let skew = (metric[i][j] - metric[j][i]).abs();
-                if skew > 1e-6 * (metric[i][i].abs() + metric[j][j].abs()) {
+                if i != j && skew > 1e-6 * (metric[i][i].abs() + metric[j][j].abs()) {
                     return Err(ProfileError::Asymmetric);
                 }
                 root[(i, j)] = if i == j { rest.sqrt() } else { rest / root[(i, i)] };
@@ -168,40 +168,6 @@ impl<const D: usize> Ellipsoid<D> {
         Ok(Self { root, one_form: basis.tr_mul(&self.one_form) })
     }
 
-    /// Multiplies the time of a step along each axis by that axis's positive factor.
-    #[doc(hidden)]
-    #[inline]
-    pub fn stretched(self, factors: [f64; D]) -> Self {
-        Self::from_parts(
-            from_fn(|i| from_fn(|j| self.root[(i, j)] * factors[j])),
-            from_fn(|j| self.one_form[j] * factors[j]),
-        )
-    }
-
-    /// The rows of `R`, and `w`.
-    #[doc(hidden)]
-    #[inline]
-    pub fn parts(&self) -> ([[f64; D]; D], [f64; D]) {
-        (self.root.transpose().into(), self.one_form.into())
-    }
-
-    /// The inverse of [`parts`](Self::parts), unchecked.
-    #[doc(hidden)]
-    #[inline]
-    pub fn from_parts(root: [[f64; D]; D], one_form: [f64; D]) -> Self {
-        Self { root: SMatrix::<f64, D, D>::from(root).transpose(), one_form: one_form.into() }
-    }
-
-    /// `R v` and `w·v`: the step where the metric is Euclidean, and the rest of its time.
-    #[doc(hidden)]
-    #[inline]
-    pub fn whiten(&self, step: [f64; D]) -> (SVector<f64, D>, f64) {
-        let row = |i: usize| {
-            (i + 1..D).fold(self.root[(i, i)] * step[i], |sum, j| sum + self.root[(i, j)] * step[j])
-        };
-        (from_fn(row).into(), self.one_form.dot(&step.into()))
-    }
-
     /// The largest δ for which the simplex with these vertices is δ-causal, or `None` if it is not causal.
     ///
     /// This is the least derivative of the gauge toward one vertex, taken over the opposite face.
@@ -237,36 +203,9 @@ impl<const D: usize> Ellipsoid<D> {
         step.map(|length| length / self.gauge(step))
     }
 
-    /// The greatest `slope·v` over the velocities `v`, and a step along the velocity that has it.
-    ///
-    /// With `u = R⁻ᵀ slope` and `l = R⁻ᵀw`, this is the positive root `t` of `|u − t l| = t`.
-    #[doc(hidden)]
-    #[inline(always)]
-    pub fn support(&self, slope: [f64; D]) -> (f64, [f64; D]) {
-        let slope = Self { one_form: slope.into(), ..*self }.lean();
-        if self.one_form == SVector::<f64, D>::zeros() {
-            return (slope.norm(), self.unwhiten(slope).into());
-        }
-        let lean = self.lean();
-        let (along, slack) = (slope.dot(&lean), 1.0 - lean.norm_squared());
-        let rate = ((along * along + slack * slope.norm_squared()).sqrt() - along) / slack;
-        (rate, self.unwhiten(slope - lean * rate).into())
-    }
-
-    /// One less the squared norm of the one-form.
-    #[doc(hidden)]
-    #[inline]
-    pub fn slack(&self) -> f64 {
-        if self.one_form == SVector::<f64, D>::zeros() {
-            1.0
-        } else {
-            1.0 - self.lean().norm_squared()
-        }
-    }
-
     /// `R⁻ᵀw`, whose length is the norm of the one-form.
     #[inline]
-    fn lean(&self) -> SVector<f64, D> {
+    pub(crate) fn lean(&self) -> SVector<f64, D> {
         let mut lean = self.one_form;
         for i in 0..D {
             lean[i] = (0..i).fold(lean[i], |rest, k| rest - self.root[(k, i)] * lean[k])
@@ -277,7 +216,7 @@ impl<const D: usize> Ellipsoid<D> {
 
     /// `R⁻¹v`.
     #[inline]
-    fn unwhiten(&self, mut v: SVector<f64, D>) -> SVector<f64, D> {
+    pub(crate) fn unwhiten(&self, mut v: SVector<f64, D>) -> SVector<f64, D> {
         for i in (0..D).rev() {
             v[i] = (i + 1..D).fold(v[i], |rest, j| rest - self.root[(i, j)] * v[j])
                 / self.root[(i, i)];

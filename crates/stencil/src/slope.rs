@@ -18,7 +18,6 @@ use crate::vector::{along, between, dot};
 ///
 /// In 3D a profile that is neither an ellipsoid nor a polytope is sampled at 17 points of each face,
 /// and the least is refined.
-#[doc(hidden)]
 pub fn convex_delta<const D: usize>(
     profile: &dyn Profile<D>,
     vertices: [[f64; D]; D],

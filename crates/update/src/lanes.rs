@@ -5,6 +5,7 @@
 //! was compiled for the instruction set `S`. That is why they use loops: `array::map` and its kin
 //! are not always inlined.
 
+use fearless_simd::f64x4;
 use fearless_simd::prelude::*;
 
 /// The widest vector of `f64` that the instruction set `S` has.
@@ -12,118 +13,200 @@ pub type Lanes<S> = <S as Simd>::f64s;
 
 /// A neighbour in each lane; see [`scalar::Vertex`](crate::scalar::Vertex).
 #[derive(Clone, Copy)]
-pub struct Vertex<S: Simd, const D: usize> {
+pub struct Vertex<V, const D: usize> {
     /// The step between the node and the neighbour.
-    pub step: [Lanes<S>; D],
+    pub step: [V; D],
     /// The neighbour's time.
-    pub time: Lanes<S>,
+    pub time: V,
 }
 
 /// A neighbour whose direction is known otherwise.
 #[derive(Clone, Copy)]
-pub struct Leg<S: Simd> {
+pub struct Leg<V> {
     /// The time of the step between the node and the neighbour.
-    pub cost: Lanes<S>,
+    pub cost: V,
     /// The neighbour's time.
-    pub time: Lanes<S>,
+    pub time: V,
 }
 
 /// [`scalar::edge`](crate::scalar::edge).
 #[inline(always)]
-pub fn edge<S: Simd, const D: usize>(simd: S, [a, b]: [Vertex<S, D>; 2]) -> Lanes<S> {
-    let (unit, shrink) =
-        power_of_two::<S>(dot::<S, D>(a.step, a.step).max(dot::<S, D>(b.step, b.step)));
-    let (p, q, d) =
-        (scale::<S, D>(a.step, shrink), scale::<S, D>(b.step, shrink), (b.time - a.time) * shrink);
-    let e = difference::<S, D>(q, p);
-    let (from_p, from_q, squared) = (dot::<S, D>(p, e), dot::<S, D>(q, e), dot::<S, D>(e, e));
+pub fn edge<S: Simd, V: SimdFloat<S, Element = f64>, const D: usize>(
+    simd: S,
+    [a, b]: [Vertex<V, D>; 2],
+) -> V {
+    let (unit, shrink) = power_of_two(dot(a.step, a.step).max(dot(b.step, b.step)));
+    let (p, q, d) = (scale(a.step, shrink), scale(b.step, shrink), (b.time - a.time) * shrink);
+    let e = difference(q, p);
+    let (from_p, from_q, squared) = (dot(p, e), dot(q, e), dot(e, e));
     // x|x| grows with x, so comparing these squares needs no root.
     let fall = d * d.abs();
-    let inside = (from_p * from_p.abs() + fall * dot::<S, D>(p, p)).simd_lt(0.0)
-        & (from_q * from_q.abs() + fall * dot::<S, D>(q, q)).simd_gt(0.0);
+    let inside = (from_p * from_p.abs() + fall * dot(p, p)).simd_lt(0.0)
+        & (from_q * from_q.abs() + fall * dot(q, q)).simd_gt(0.0);
     let mut area = (p[0] * e[1] - p[1] * e[0]) * (p[0] * e[1] - p[1] * e[0]);
     for i in 0..if D == 3 { 2 } else { 0 } {
         let minor = p[i] * e[D - 1] - p[D - 1] * e[i];
         area += minor * minor;
     }
     let root = (area * (squared - d * d).abs()).sqrt();
-    inside.select(a.time + unit * ((root - d * from_p) / squared), never(simd))
+    inside.select(a.time + unit * ((root - d * from_p) / squared), V::splat(simd, f64::INFINITY))
 }
 
 /// [`scalar::triangle`](crate::scalar::triangle), for `D = 3`.
 #[inline(always)]
-pub fn triangle<S: Simd, const D: usize>(simd: S, [a, b, c]: [Vertex<S, D>; 3]) -> Lanes<S> {
-    let longest = dot::<S, D>(a.step, a.step)
-        .max(dot::<S, D>(b.step, b.step))
-        .max(dot::<S, D>(c.step, c.step));
-    let (unit, shrink) = power_of_two::<S>(longest);
-    let (p, q, r) = (
-        scale::<S, D>(a.step, shrink),
-        scale::<S, D>(b.step, shrink),
-        scale::<S, D>(c.step, shrink),
-    );
+pub fn triangle<S: Simd, V: SimdFloat<S, Element = f64>, const D: usize>(
+    simd: S,
+    [a, b, c]: [Vertex<V, D>; 3],
+) -> V {
+    let longest = dot(a.step, a.step).max(dot(b.step, b.step)).max(dot(c.step, c.step));
+    let (unit, shrink) = power_of_two(longest);
+    let (p, q, r) = (scale(a.step, shrink), scale(b.step, shrink), scale(c.step, shrink));
     let (to_b, to_c) = ((b.time - a.time) * shrink, (c.time - a.time) * shrink);
-    let (e, f) = (difference::<S, D>(q, p), difference::<S, D>(r, p));
-    let foot = dot::<S, D>(e, f) / dot::<S, D>(e, e);
-    let h = difference::<S, D>(f, scale::<S, D>(e, foot));
-    let (n, v, w) = (cross::<S, D>(e, h), cross::<S, D>(h, p), cross::<S, D>(p, e));
-    let m = difference::<S, D>(scale::<S, D>(v, to_b), scale::<S, D>(w, to_b * foot - to_c));
-    let (volume, squared, twist) = (dot::<S, D>(p, n), dot::<S, D>(n, n), cross::<S, D>(n, m));
-    let root = (volume * volume * squared - dot::<S, D>(twist, twist)).sqrt();
-    let delay = (dot::<S, D>(n, m) + root) / squared;
-    let normal = difference::<S, D>(scale::<S, D>(n, delay), m);
-    let third = dot::<S, D>(w, normal);
-    let second = dot::<S, D>(v, normal) - third * foot;
-    let inside =
-        dot::<S, D>(n, normal).simd_gt(second + third) & second.simd_gt(0.0) & third.simd_gt(0.0);
-    inside.select(a.time + unit * delay, never(simd))
+    let (e, f) = (difference(q, p), difference(r, p));
+    let foot = dot(e, f) / dot(e, e);
+    let h = difference(f, scale(e, foot));
+    let (n, v, w) = (cross(e, h), cross(h, p), cross(p, e));
+    let m = difference(scale(v, to_b), scale(w, to_b * foot - to_c));
+    let (volume, squared, twist) = (dot(p, n), dot(n, n), cross(n, m));
+    let root = (volume * volume * squared - dot(twist, twist)).sqrt();
+    let delay = (dot(n, m) + root) / squared;
+    let normal = difference(scale(n, delay), m);
+    let third = dot(w, normal);
+    let second = dot(v, normal) - third * foot;
+    let inside = dot(n, normal).simd_gt(second + third) & second.simd_gt(0.0) & third.simd_gt(0.0);
+    inside.select(a.time + unit * delay, V::splat(simd, f64::INFINITY))
 }
 
-/// [`edge`] for two legs that meet at a known angle, given by its cosine and sine.
+/// The least time of one node over 8 legs and the simplexes between them.
+///
+/// The lanes of the first leg are the axes of a rectangle in turn, and those of the second are the
+/// diagonal that follows each. `angle` holds the cosine and the sine of the angle between the two.
 #[inline(always)]
-pub fn wedge<S: Simd>(simd: S, a: Leg<S>, b: Leg<S>, [cos, sin]: [f64; 2]) -> Lanes<S> {
-    let (along, across, d) = (a.cost - b.cost * cos, b.cost * sin, b.time - a.time);
-    let inside = d.simd_lt(along) & d.simd_gt(a.cost * cos - b.cost);
-    let squared = along * along + across * across;
-    let root = (squared - d * d).abs().sqrt();
-    inside.select(a.time + a.cost * ((d * along + across * root) / squared), never(simd))
+pub fn ring<S: Simd>(simd: S, [axis, after]: [Leg<f64x4<S>>; 2], angle: [f64x4<S>; 2]) -> f64 {
+    let turned = |lanes: f64x4<S>| {
+        f64x4::from_fn(
+            simd,
+            #[inline(always)]
+            |lane| lanes[(lane + 3) % 4],
+        )
+    };
+    let before = Leg { cost: turned(after.cost), time: turned(after.time) };
+    let (is_after, is_before) =
+        (is_inside(axis, after, angle[0]), is_inside(axis, before, angle[0]));
+    let mut best = (axis.time + axis.cost).min(after.time + after.cost);
+    best = (is_after | is_before)
+        .select(wedge(axis, choose(is_after, after, before), angle).min(best), best);
+    // Both simplexes of an axis hold a minimum only where fronts meet.
+    if (is_after & is_before).any_true() {
+        best = is_before.select(wedge(axis, before, angle).min(best), best);
+    }
+    best.reduce_min()
 }
 
-/// The least time over the faces that hold `legs[0]`, for legs at right angles to each other.
+/// Whether [`wedge`] is the minimum inside the edge, for two legs that meet at an angle with this cosine.
+#[inline(always)]
+pub fn is_inside<S: Simd, V: SimdFloat<S, Element = f64>>(a: Leg<V>, b: Leg<V>, cos: V) -> V::Mask {
+    let d = b.time - a.time;
+    d.simd_lt(a.cost - b.cost * cos) & d.simd_gt(a.cost * cos - b.cost)
+}
+
+/// [`edge`] for two legs that meet at a known angle, given by its cosine and sine, in the lanes where it [`is_inside`].
+#[inline(always)]
+pub fn wedge<S: Simd, V: SimdFloat<S, Element = f64>>(
+    a: Leg<V>,
+    b: Leg<V>,
+    [cos, sin]: [V; 2],
+) -> V {
+    let (along, across, d) = (a.cost - b.cost * cos, b.cost * sin, b.time - a.time);
+    let squared = along * along + across * across;
+    a.time + (d * along + across * (squared - d * d).abs().sqrt()) * (a.cost / squared)
+}
+
+#[inline(always)]
+fn choose<S: Simd, V: SimdFloat<S, Element = f64>>(
+    is_first: V::Mask,
+    a: Leg<V>,
+    b: Leg<V>,
+) -> Leg<V> {
+    Leg { cost: is_first.select(a.cost, b.cost), time: is_first.select(a.time, b.time) }
+}
+
+/// The least time over the simplex of `D` legs at right angles to each other.
 ///
 /// This is the upwind equation of fast marching, `Σ ((U − Uᵢ)₊ / cᵢ)² = 1`. A leg takes part if the
-/// left side is still below 1 at its own time, so no sorting is needed. The result is never below
-/// the first leg's time, and is infinite where that leg takes no part.
+/// left side is still below 1 at its own time, so no sorting is needed.
 #[inline(always)]
-pub fn orthant<S: Simd, const D: usize>(simd: S, legs: [Leg<S>; D]) -> Lanes<S> {
+pub fn orthant<S: Simd, const D: usize>(simd: S, legs: [Leg<Lanes<S>>; D]) -> Lanes<S> {
     let (zero, one) = (Lanes::<S>::splat(simd, 0.0), Lanes::<S>::splat(simd, 1.0));
-    // Times and costs are in units of the first leg's cost.
-    let (mut weights, mut lags) = ([one; D], [zero; D]);
-    let shrink = one / legs[0].cost;
-    for i in 1..D {
-        let ratio = legs[0].cost / legs[i].cost;
-        (weights[i], lags[i]) = (ratio * ratio, (legs[i].time - legs[0].time) * shrink);
+    let (mut rates, mut earliest, mut straight) = ([one; D], never(simd), never(simd));
+    for i in 0..D {
+        rates[i] = one / legs[i].cost;
+        (earliest, straight) =
+            (earliest.min(legs[i].time), straight.min(legs[i].time + legs[i].cost));
     }
-    let mut parts = [zero.simd_lt(one); D];
+    // No leg is of use beyond the best single step, and stopping there keeps the lags finite.
+    let mut lags = [zero; D];
+    for i in 0..D {
+        lags[i] = legs[i].time.min(straight) - earliest;
+    }
+    let mut used = rates;
     for i in 0..D {
         let mut sum = zero;
         for j in (0..D).filter(|&j| j != i) {
-            let lead = lags[i] - lags[j];
-            sum += lead.simd_le(0.0).select(zero, weights[j] * lead * lead);
+            let lead = (lags[i] - lags[j]).max(zero) * rates[j];
+            sum += lead * lead;
         }
-        parts[i] = sum.simd_lt(1.0);
+        used[i] = (sum.simd_lt(one) & legs[i].time.simd_lt(straight)).select(rates[i], zero);
     }
-    let (mut total, mut mean, mut spread) = (one, zero, zero);
+    let (mut total, mut spread) = (used[0] * used[0], zero);
     for i in 1..D {
-        (weights[i], lags[i]) = (parts[i].select(weights[i], zero), parts[i].select(lags[i], zero));
-        total += weights[i];
-        mean += weights[i] * lags[i];
+        total += used[i] * used[i];
         for j in 0..i {
-            spread += weights[i] * weights[j] * (lags[i] - lags[j]) * (lags[i] - lags[j]);
+            let gap = (lags[i] - lags[j]) * used[i] * used[j];
+            spread += gap * gap;
         }
     }
-    let delay = legs[0].cost * ((mean + (total - spread).abs().sqrt()) / total);
-    (parts[0] & delay.simd_ge(0.0)).select(legs[0].time + delay, never(simd))
+    let shrink = one / total;
+    let mut delay = (total - spread).abs().sqrt() * shrink;
+    for i in 0..D {
+        delay += used[i] * used[i] * shrink * lags[i];
+    }
+    // Where no leg takes part this is NaN.
+    (earliest + delay).simd_lt(straight).select(earliest + delay, straight)
+}
+
+/// The least [`orthant`] of `2 D` legs, which are the two sides of each axis in turn.
+///
+/// At the solution, each axis uses the side with the greater `(U − Uᵢ) / cᵢ`. Choosing by that rule
+/// at a time that is too late gives an earlier one, so a few rounds find it. The first mostly does.
+#[inline(always)]
+pub fn cross_of_axes<S: Simd, const D: usize>(simd: S, legs: &[Leg<Lanes<S>>]) -> Lanes<S> {
+    let side = |axis: usize| (legs[2 * axis], legs[2 * axis + 1]);
+    let mut is_first = [never(simd).simd_lt(0.0); D];
+    for axis in 0..D {
+        is_first[axis] = side(axis).0.time.simd_lt(side(axis).1.time);
+    }
+    let mut best = never(simd);
+    for _ in 0..=D {
+        let mut chosen = [legs[0]; D];
+        for axis in 0..D {
+            chosen[axis] = choose(is_first[axis], side(axis).0, side(axis).1);
+        }
+        best = best.min(orthant(simd, chosen));
+        let mut has_changed = best.simd_lt(0.0);
+        for axis in 0..D {
+            let ((a, b), is_a) = (side(axis), is_first[axis]);
+            let other = choose(is_a, b, a);
+            let is_steeper = ((best - other.time) * chosen[axis].cost)
+                .simd_gt((best - chosen[axis].time) * other.cost);
+            let changes = is_steeper & other.time.simd_lt(best);
+            (is_first[axis], has_changed) = (is_a ^ changes, has_changed | changes);
+        }
+        if !has_changed.any_true() {
+            break;
+        }
+    }
+    best
 }
 
 #[inline(always)]
@@ -135,14 +218,14 @@ fn never<S: Simd>(simd: S) -> Lanes<S> {
 ///
 /// Scaling by it is exact, and keeps products of ten lengths within range.
 #[inline(always)]
-fn power_of_two<S: Simd>(squared: Lanes<S>) -> (Lanes<S>, Lanes<S>) {
+fn power_of_two<S: Simd, V: SimdFloat<S, Element = f64>>(squared: V) -> (V, V) {
     const ONE: u64 = 1f64.to_bits();
     let exponent = ((squared.to_bits() + ONE) >> 53) << 52;
-    (Lanes::<S>::from_bits(exponent), Lanes::<S>::from_bits((exponent ^ u64::MAX) + (2 * ONE + 1)))
+    (V::from_bits(exponent), V::from_bits((exponent ^ u64::MAX) + (2 * ONE + 1)))
 }
 
 #[inline(always)]
-fn dot<S: Simd, const D: usize>(a: [Lanes<S>; D], b: [Lanes<S>; D]) -> Lanes<S> {
+fn dot<S: Simd, V: SimdFloat<S, Element = f64>, const D: usize>(a: [V; D], b: [V; D]) -> V {
     let mut sum = a[0] * b[0];
     for i in 1..D {
         sum += a[i] * b[i];
@@ -151,7 +234,10 @@ fn dot<S: Simd, const D: usize>(a: [Lanes<S>; D], b: [Lanes<S>; D]) -> Lanes<S> 
 }
 
 #[inline(always)]
-fn scale<S: Simd, const D: usize>(mut a: [Lanes<S>; D], factor: Lanes<S>) -> [Lanes<S>; D] {
+fn scale<S: Simd, V: SimdFloat<S, Element = f64>, const D: usize>(
+    mut a: [V; D],
+    factor: V,
+) -> [V; D] {
     for component in &mut a {
         *component *= factor;
     }
@@ -159,7 +245,10 @@ fn scale<S: Simd, const D: usize>(mut a: [Lanes<S>; D], factor: Lanes<S>) -> [La
 }
 
 #[inline(always)]
-fn difference<S: Simd, const D: usize>(mut a: [Lanes<S>; D], b: [Lanes<S>; D]) -> [Lanes<S>; D] {
+fn difference<S: Simd, V: SimdFloat<S, Element = f64>, const D: usize>(
+    mut a: [V; D],
+    b: [V; D],
+) -> [V; D] {
     for i in 0..D {
         a[i] -= b[i];
     }
@@ -167,7 +256,7 @@ fn difference<S: Simd, const D: usize>(mut a: [Lanes<S>; D], b: [Lanes<S>; D]) -
 }
 
 #[inline(always)]
-fn cross<S: Simd, const D: usize>(a: [Lanes<S>; D], b: [Lanes<S>; D]) -> [Lanes<S>; D] {
+fn cross<S: Simd, V: SimdFloat<S, Element = f64>, const D: usize>(a: [V; D], b: [V; D]) -> [V; D] {
     let mut product = a;
     for (i, component) in product.iter_mut().enumerate() {
         *component = a[(i + 1) % D] * b[(i + 2) % D] - a[(i + 2) % D] * b[(i + 1) % D];

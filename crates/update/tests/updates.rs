@@ -5,7 +5,7 @@ use std::array::from_fn;
 use causalmarch_update::convex;
 use causalmarch_update::lanes::{self, Lanes, Leg};
 use causalmarch_update::scalar::{self, Vertex};
-use fearless_simd::{Fallback, Level, prelude::*};
+use fearless_simd::{Fallback, Level, f64x4, prelude::*};
 use nalgebra::SVector;
 use rand::{Rng, SeedableRng, rngs::SmallRng};
 
@@ -130,7 +130,7 @@ fn assert_close(found: f64, expected: f64, tolerance: f64, case: impl std::fmt::
 
 /// A vector kernel on faces of one size.
 trait Kernel<const D: usize, const N: usize>: Copy {
-    fn apply<S: Simd>(self, simd: S, face: [lanes::Vertex<S, D>; N]) -> Lanes<S>;
+    fn apply<S: Simd>(self, simd: S, face: [lanes::Vertex<Lanes<S>, D>; N]) -> Lanes<S>;
 
     fn reference(self, face: Face<D, N>) -> f64 {
         interior(&face)
@@ -143,7 +143,7 @@ struct General;
 
 impl<const D: usize, const N: usize> Kernel<D, N> for General {
     #[inline(always)]
-    fn apply<S: Simd>(self, simd: S, face: [lanes::Vertex<S, D>; N]) -> Lanes<S> {
+    fn apply<S: Simd>(self, simd: S, face: [lanes::Vertex<Lanes<S>, D>; N]) -> Lanes<S> {
         match face[..] {
             [a, b] => lanes::edge(simd, [a, b]),
             [a, b, c] => lanes::triangle(simd, [a, b, c]),
@@ -158,9 +158,11 @@ struct Wedge(f64);
 
 impl Kernel<2, 2> for Wedge {
     #[inline(always)]
-    fn apply<S: Simd>(self, simd: S, face: [lanes::Vertex<S, 2>; 2]) -> Lanes<S> {
-        let [a, b] = legs(face);
-        lanes::wedge(simd, a, b, [self.0.cos(), self.0.sin()])
+    fn apply<S: Simd>(self, simd: S, face: [lanes::Vertex<Lanes<S>, 2>; 2]) -> Lanes<S> {
+        let [a, b] = legs::<S, _>(face);
+        let [cos, sin, never] =
+            [self.0.cos(), self.0.sin(), INF].map(|x| Lanes::<S>::splat(simd, x));
+        lanes::is_inside(a, b, cos).select(lanes::wedge(a, b, [cos, sin]), never)
     }
 
     fn reference(self, [a, b]: Face<2, 2>) -> f64 {
@@ -174,19 +176,70 @@ struct Orthant;
 
 impl<const D: usize> Kernel<D, D> for Orthant {
     #[inline(always)]
-    fn apply<S: Simd>(self, simd: S, face: [lanes::Vertex<S, D>; D]) -> Lanes<S> {
-        lanes::orthant(simd, legs(face))
+    fn apply<S: Simd>(self, simd: S, face: [lanes::Vertex<Lanes<S>, D>; D]) -> Lanes<S> {
+        lanes::orthant(simd, legs::<S, _>(face))
     }
 
-    /// The first leg takes part if its time is below what the others give.
     fn reference(self, face: Face<D, D>) -> f64 {
-        let mut others = face;
-        others[0].time = INF;
-        if face[0].time < closed(others).0 { closed(face).0 } else { INF }
+        closed(face).0
     }
 }
 
-fn legs<S: Simd, const D: usize>(face: [lanes::Vertex<S, D>; D]) -> [Leg<S>; D] {
+/// The two sides of each axis. Only the lengths of the steps count.
+#[derive(Clone, Copy)]
+struct Cross<const D: usize>;
+
+impl<const D: usize, const N: usize> Kernel<1, N> for Cross<D> {
+    #[inline(always)]
+    fn apply<S: Simd>(self, simd: S, face: [lanes::Vertex<Lanes<S>, 1>; N]) -> Lanes<S> {
+        lanes::cross_of_axes::<S, D>(
+            simd,
+            &face.map(|vertex| Leg { cost: vertex.step[0].abs(), time: vertex.time }),
+        )
+    }
+
+    fn reference(self, face: Face<1, N>) -> f64 {
+        let orthant = |sides: usize| -> Face<D, D> {
+            from_fn(|axis| {
+                let Vertex { step, time } = face[2 * axis + (sides >> axis & 1)];
+                Vertex { step: SVector::from_fn(|k, _| f64::from(k == axis) * step[0]), time }
+            })
+        };
+        (0..1 << D).map(|sides| closed(orthant(sides)).0).fold(INF, f64::min)
+    }
+}
+
+/// The axes and the diagonals of a rectangle in turn, whose first diagonal is at this angle.
+#[derive(Clone, Copy)]
+struct Ring(f64);
+
+impl Kernel<1, 8> for Ring {
+    #[inline(always)]
+    fn apply<S: Simd>(self, simd: S, face: [lanes::Vertex<Lanes<S>, 1>; 8]) -> Lanes<S> {
+        let (sin, cos) = self.0.sin_cos();
+        let angle =
+            [[cos, sin, cos, sin], [sin, cos, sin, cos]].map(|row| f64x4::load_array(simd, row));
+        Lanes::<S>::from_fn(simd, |lane| {
+            let leg = |first: usize| Leg {
+                cost: f64x4::from_fn(simd, |i| face[first + 2 * i].step[0][lane].abs()),
+                time: f64x4::from_fn(simd, |i| face[first + 2 * i].time[lane]),
+            };
+            lanes::ring(simd, [leg(0), leg(1)], angle)
+        })
+    }
+
+    fn reference(self, face: Face<1, 8>) -> f64 {
+        let (sin, cos) = self.0.sin_cos();
+        let vertex = |i: usize| {
+            let direction = SVector::from([[1.0, 0.0], [cos, sin], [0.0, 1.0], [-cos, sin]][i % 4]);
+            let side = if i % 8 < 4 { 1.0 } else { -1.0 };
+            Vertex { step: direction * side * face[i % 8].step[0].abs(), time: face[i % 8].time }
+        };
+        (0..8).map(|i| closed([vertex(i), vertex(i + 1)]).0).fold(INF, f64::min)
+    }
+}
+
+fn legs<S: Simd, const D: usize>(face: [lanes::Vertex<Lanes<S>, D>; D]) -> [Leg<Lanes<S>>; D] {
     from_fn(|i| Leg { cost: face[i].step[i], time: face[i].time })
 }
 
@@ -265,7 +318,10 @@ fn the_reference_finds_the_minimum_and_its_weights() {
 /// Holds a kernel and its reference to the plain problem's answer, also when shifted and scaled.
 fn check_kernel<const D: usize, const N: usize>(kernel: impl Kernel<D, N>, faces: &[Face<D, N>]) {
     let plain: Vec<_> = faces.iter().map(|&face| kernel.reference(face)).collect();
-    let inside = plain.iter().filter(|time| time.is_finite()).count();
+    let beats_vertices = |(face, &time): (&Face<D, N>, &f64)| {
+        face.iter().all(|v| time < v.time + v.step.norm() - 1e-12)
+    };
+    let inside = faces.iter().zip(&plain).filter(|&pair| beats_vertices(pair)).count();
     assert!(inside > 30 && faces.len() - inside > 30, "{inside} minima are inside");
     for (shift, scale) in [(0.0, 1.0), (1e9, 1.0), (0.0, 1e100), (0.0, 1e-100)] {
         let change = |v: Vertex<D>| Vertex { step: v.step * scale, time: v.time * scale + shift };
@@ -310,6 +366,26 @@ fn wedges_match_the_reference() {
 fn orthants_match_the_reference() {
     check_kernel(Orthant, &right_angles::<2>());
     check_kernel(Orthant, &right_angles::<3>());
+}
+
+/// Steps of about the same length, so that fronts meet from many sides.
+fn stars<const N: usize>() -> Vec<Face<1, N>> {
+    let even = |v: Vertex<1>| Vertex { step: v.step.map(|x| 1.3 + 0.6 * x), ..v };
+    random_faces(250).into_iter().map(|face| face.map(even)).collect()
+}
+
+#[test]
+fn whole_stars_match_the_least_of_their_simplexes() {
+    let spread = |v: Vertex<1>| Vertex { time: 4.0 * v.time, ..v };
+    check_kernel(
+        Cross::<2>,
+        &stars::<4>().into_iter().map(|face| face.map(spread)).collect::<Vec<_>>(),
+    );
+    check_kernel(
+        Cross::<3>,
+        &stars::<6>().into_iter().map(|face| face.map(spread)).collect::<Vec<_>>(),
+    );
+    check_kernel(Ring(0.6), &stars());
 }
 
 fn check_thin<const D: usize, const N: usize>(close: usize) {

@@ -1,6 +1,6 @@
 //! Gauss-Seidel iteration of the scalar update. It needs no causality and no queue.
 
-use super::{Lookout, March, WORTH_REOPENING};
+use super::{Lookout, Sown, WORTH_REOPENING};
 use crate::grid::cells_between;
 use crate::scheme::{Dependents, Equations};
 use crate::{Error, Report};
@@ -14,9 +14,9 @@ struct Stale {
 }
 
 impl Stale {
-    fn mark_readers(&mut self, dependents: &Dependents, node: u32) {
-        for reader in dependents.of(node).iter().map(|arrow| arrow.reader(node) as usize) {
-            if self.nodes.get(reader) == Some(&false) {
+    fn mark_readers<const D: usize>(&mut self, dependents: &Dependents<D>, node: u32) {
+        for reader in dependents.readers(node).map(|(reader, _)| reader as usize) {
+            if !self.nodes[reader] {
                 self.nodes[reader] = true;
                 self.in_row[reader / self.row_length] += 1;
             }
@@ -26,9 +26,10 @@ impl Stale {
 
 /// Sweeps the grid from each of its corners in turn, until no node is stale.
 pub(crate) fn iterate<const D: usize>(
-    march @ &March { labels, seeds, .. }: &March<'_>,
+    sown: Sown<'_>,
+    labels: &mut [f64],
     equations: &Equations<D>,
-    dependents: &Dependents,
+    dependents: &Dependents<D>,
     sign: isize,
     goes_on: &mut Lookout<'_>,
 ) -> Result<Report, Error> {
@@ -39,8 +40,8 @@ pub(crate) fn iterate<const D: usize>(
         in_row: vec![0; grid.len() / row_length],
         row_length,
     };
-    for seed in seeds {
-        labels.set(seed.node as usize, labels.time(seed.node as usize).min(seed.time));
+    for seed in sown.seeds {
+        labels[seed.node as usize] = labels[seed.node as usize].min(seed.time.abs());
         stale.mark_readers(dependents, seed.node);
     }
     let mut report = Report { threads: 1, ..Report::default() };
@@ -62,24 +63,21 @@ pub(crate) fn iterate<const D: usize>(
                     continue;
                 }
                 stale.in_row[row] -= 1;
-                if medium.is_wall(node) || march.is_fixed(node) {
+                if medium.is_wall(node) || sown.is_fixed(node) {
                     continue;
                 }
                 report.updates += 1;
                 // No time is final before the end.
-                goes_on(1, f64::NEG_INFINITY)?;
-                let (old, site) = (labels.time(node), equations.site(node, sign));
-                let time = site.update(old, &|neighbour| labels.time(neighbour)).time;
+                goes_on(1, f64::NEG_INFINITY, labels)?;
+                let (old, site) = (labels[node], equations.site(node, sign));
+                let time = site.update(old, &|neighbour| labels[neighbour]).time;
                 if time < old * WORTH_REOPENING {
                     report.reopened += usize::from(old.is_finite());
-                    labels.set(node, time);
+                    labels[node] = time;
                     stale.mark_readers(dependents, node as u32);
                 }
             }
         }
     }
-    Ok(Report {
-        reached: (0..grid.len()).filter(|&node| labels.time(node).is_finite()).count(),
-        ..report
-    })
+    Ok(Report { reached: labels.iter().filter(|time| time.is_finite()).count(), ..report })
 }

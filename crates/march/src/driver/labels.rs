@@ -1,58 +1,58 @@
 //! The times during a march.
+//!
+//! A node's *label* is its time if that is *known*, its key negated while it *waits* in a queue, and
+//! otherwise infinity. One load thus gives both a neighbour's time and its state, and the array ends
+//! as the answer.
 
+use std::hint::select_unpredictable;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
-use crate::operator::Offer;
+use crate::memory::share;
 
 const SIGN: u64 = 1 << 63;
 const UNREACHED: u64 = f64::INFINITY.to_bits();
 
-/// Each node's time, negated while the node waits in the queue.
-///
-/// One load thus gives both a neighbour's time and its state, and the array ends as the answer.
-/// Relaxed atomics compile to plain loads and stores; the phases of a round supply the ordering.
+/// The time that a label holds if it is known, and otherwise infinity.
+#[inline(always)]
+pub(crate) fn known_time(label: f64) -> f64 {
+    f64::from_bits(label.to_bits().min(UNREACHED))
+}
+
+#[inline(always)]
+pub(crate) fn is_known_before(label: f64, time: f64) -> bool {
+    label.to_bits() < time.to_bits()
+}
+
+/// The labels, while each thread changes those of its own nodes. Relaxed atomics are plain loads and stores.
 #[derive(Clone, Copy)]
-pub(crate) struct Labels<'a>(pub(crate) &'a [AtomicU64]);
+pub(super) struct SharedLabels<'a>(&'a [AtomicU64]);
 
-impl Labels<'_> {
-    /// The best time so far, and whether the node is settled.
-    #[inline(always)]
-    pub(crate) fn get(self, node: usize) -> (f64, bool) {
-        let bits = self.0[node].load(Relaxed);
-        (f64::from_bits(bits & !SIGN), bits < UNREACHED)
+impl<'a> SharedLabels<'a> {
+    pub(super) fn new(labels: &'a mut [f64]) -> Self {
+        Self(share(labels))
     }
 
-    /// The best time so far.
-    #[inline(always)]
-    pub(crate) fn time(self, node: usize) -> f64 {
-        self.get(node).0
+    pub(super) fn len(self) -> usize {
+        self.0.len()
     }
 
-    /// The time of a settled node, and infinity for any other.
     #[inline(always)]
-    pub(crate) fn settled_time(self, node: usize) -> f64 {
-        f64::from_bits(self.0[node].load(Relaxed).min(UNREACHED))
+    pub(super) fn get(self, node: u32) -> f64 {
+        f64::from_bits(self.0[node as usize].load(Relaxed))
     }
 
-    /// Gives a node a new time, with which it must be queued.
     #[inline(always)]
-    pub(crate) fn accept(self, offer: Offer) {
-        self.0[offer.node as usize].store(offer.time.to_bits() | SIGN, Relaxed);
+    pub(super) fn set(self, node: u32, label: f64) {
+        self.0[node as usize].store(label.to_bits(), Relaxed);
     }
 
-    /// Gives a node a new time, and no place in a queue.
-    #[inline]
-    pub(crate) fn set(self, node: usize, time: f64) {
-        self.0[node].store(time.abs().to_bits(), Relaxed);
-    }
-
-    /// Settles a node that came out of the queue. False means that the entry was stale.
+    /// Drops the key of a node that came out of the queue, if it is below `end`. False means that the entry was stale.
     #[inline(always)]
-    pub(crate) fn settle(self, node: u32) -> bool {
-        let label = &self.0[node as usize];
-        let bits = label.load(Relaxed);
-        label.store(bits & !SIGN, Relaxed);
-        bits >= SIGN
+    pub(super) fn take(self, node: u32, end: f64) -> bool {
+        let bits = self.get(node).to_bits();
+        let is_due = bits ^ SIGN < end.to_bits();
+        self.set(node, f64::from_bits(select_unpredictable(is_due, UNREACHED, bits)));
+        is_due
     }
 }

@@ -12,10 +12,26 @@ pub(super) struct Territories {
     owners: u64,
 }
 
+/// The nodes of one thread.
+#[derive(Clone, Copy)]
+pub(super) struct Territory {
+    slope: u64,
+    /// The first fraction that it holds, and how many more.
+    start: u64,
+    length: u64,
+}
+
+impl Territory {
+    #[inline(always)]
+    pub(super) fn holds(self, node: u32) -> bool {
+        u64::from(node).wrapping_mul(self.slope).wrapping_sub(self.start) <= self.length
+    }
+}
+
 impl Territories {
     pub(super) fn new(shape: &[usize], owners: usize) -> Self {
         // A stripe's width along each axis, in nodes. Rows are cut least, as they are cache lines.
-        let widths: &[f64] = if shape.len() == 2 { &[41.0, 173.0] } else { &[13.0, 21.0, 997.0] };
+        let widths: &[f64] = if shape.len() == 2 { &[83.0, 347.0] } else { &[19.0, 31.0, 997.0] };
         let (mut slope, mut stride) = (0u64, 1u64);
         for (&length, width) in shape.iter().zip(widths).rev() {
             let wanted = (2f64.powi(64) / (width * owners as f64)) as u64;
@@ -28,6 +44,20 @@ impl Territories {
     }
 
     #[inline]
+    pub(super) fn of(self, owner: usize) -> Territory {
+        let start = |owner: usize| ((owner as u64) << 32).div_ceil(self.owners) << 32;
+        Territory {
+            slope: self.slope,
+            start: start(owner),
+            length: start(owner + 1).wrapping_sub(start(owner)).wrapping_sub(1),
+        }
+    }
+
+    pub(super) fn owners(self) -> usize {
+        self.owners as usize
+    }
+
+    #[inline(always)]
     pub(super) fn owner(self, node: u32) -> usize {
         (((u64::from(node).wrapping_mul(self.slope) >> 32) * self.owners) >> 32) as usize
     }

@@ -1,8 +1,7 @@
 //! Isotropic media on 4, 8 or 6 points.
 //!
-//! Everything that a settled node's readers need lies in the 3×3 or 3×3×3 block around it, and so
-//! does every wall that could block a step. Readers are taken one direction at a time, which makes
-//! all the offsets and angles constants of the loop.
+//! All that a node reads, and every wall that could block a step, is among its nearest neighbours,
+//! and they are its readers too. So every offset and angle is a constant of the loop.
 
 use std::array::from_fn;
 use std::sync::Arc;
@@ -10,44 +9,55 @@ use std::sync::Arc;
 use causalmarch_stencil::Stencil;
 use causalmarch_update::lanes::{self, Lanes, Leg};
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch};
+use fearless_simd::{Level, dispatch, f64x4, u32x8};
 
-use super::blocks::{Blocks, Group, WIDEST};
-use super::{BATCH, Offers, Operator, Scratch};
-use crate::driver::{GeometricMean, Labels};
-use crate::grid::{Cell, shifted};
+use super::star::{Layout, Patch, RAYS, Star, Stars, offset};
+use super::{BATCH, Delays, News, Operator, Scratch, Timing, bits};
+use crate::Corners;
+use crate::driver::{GeometricMean, Post};
+use crate::grid::{dot, shifted};
 use crate::problem::Medium;
 use crate::scheme::Equations;
-use crate::{Corners, Grid};
+
+/// Stars are prefetched this many nodes ahead.
+const AHEAD: usize = 16;
+
+/// Calls are made for this many nodes at a time: a bit for each ray, in one word.
+const CALLERS: usize = 64 / RAYS;
 
 pub(crate) struct Compact<const D: usize> {
     equations: Arc<Equations<D>>,
-    has_diagonals: bool,
-    in_grid: Vec<Bearing>,
-    in_patches: Vec<Bearing>,
+    layout: Layout<D>,
+    rays: usize,
+    are_corners_sealed: bool,
+    /// For each ray, in the order of [`offset`]. A step costs its half length times two slownesses.
+    half_lengths: [f64; RAYS],
+    delays: [Delays; RAYS],
+    /// On 8 points, the cosine and the sine of the angle between each axis and a diagonal.
+    angles: [[f64; 4]; 2],
 }
 
-/// A node at a fixed offset from the settled one, as seen by the reader.
-#[derive(Clone, Copy, Default)]
-struct Corner {
-    stride: isize,
-    /// Half the distance to the reader.
-    half_length: f64,
-    /// The cosine and sine of the angle that it makes, at the reader, with the settled node.
-    angle: [f64; 2],
-}
-
-/// One direction from a settled node to a reader.
-struct Bearing {
-    /// Its `half_length` is that of the step from the settled node.
-    reader: Corner,
-    /// The nodes that span a face with the settled one: one on each side with diagonals, and
-    /// otherwise one on each side along each other axis.
-    partners: [[Corner; 2]; 2],
-    /// Whether the step is blocked when both partners are walls.
-    may_be_sealed: bool,
-    /// The reader is later by at least this times the sum of the two slownesses.
-    least_delay: f64,
+/// Evaluates `$work` with the best instruction set, and with the number of rays and the scheme as constants.
+macro_rules! specialise {
+    ($compact:expr, |$simd:ident, $rays:ident, $is_midpoint:ident| $work:expr) => {
+        if const { D == 3 } {
+            specialise!($compact, 6, $simd, $rays, $is_midpoint, $work)
+        } else if $compact.rays == 8 {
+            specialise!($compact, 8, $simd, $rays, $is_midpoint, $work)
+        } else {
+            specialise!($compact, 4, $simd, $rays, $is_midpoint, $work)
+        }
+    };
+    ($compact:expr, $count:literal, $simd:ident, $rays:ident, $is_midpoint:ident, $work:expr) => {{
+        const $rays: usize = $count;
+        if $compact.equations.is_midpoint {
+            const $is_midpoint: bool = true;
+            dispatch!(Level::new(), $simd => $work)
+        } else {
+            const $is_midpoint: bool = false;
+            dispatch!(Level::new(), $simd => $work)
+        }
+    }};
 }
 
 impl<const D: usize> Compact<D> {
@@ -56,270 +66,261 @@ impl<const D: usize> Compact<D> {
     }
 
     pub(crate) fn new(equations: Arc<Equations<D>>) -> Self {
-        let has_diagonals = equations.stencils.links.len() > 2 * D;
-        let grid = equations.domain.grid;
-        // Lengths, whatever the unit of the coordinates.
-        let grid = grid.with_spacing(grid.cell_size([0.0; D]));
-        let [in_grid, in_patches] =
-            [grid, Grid::new([3; D]).with_spacing(grid.spacing())].map(|grid| {
-                let offsets = equations.stencils.links.iter().map(|link| link.offset);
-                offsets
-                    .map(|offset| {
-                        Bearing::new(&grid, offset, has_diagonals, equations.domain.corners)
-                    })
-                    .collect()
-            });
-        Self { equations, has_diagonals, in_grid, in_patches }
-    }
-
-    /// Appends the offers of nodes that are not on the border of `blocks`, and returns their number.
-    fn relax_blocks(
-        &self,
-        blocks: Blocks<'_>,
-        bearings: &[Bearing],
-        settled: &[u32],
-        offers: &mut Offers,
-    ) -> usize {
-        match (self.has_diagonals && D == 2, self.equations.is_midpoint) {
-            _ if settled.is_empty() => 0,
-            (true, true) => {
-                dispatch!(Level::new(), simd => relax::<_, 2, true, true>(simd, blocks, bearings, settled, offers))
-            }
-            (true, false) => {
-                dispatch!(Level::new(), simd => relax::<_, 2, true, false>(simd, blocks, bearings, settled, offers))
-            }
-            (false, true) => {
-                dispatch!(Level::new(), simd => relax::<_, D, false, true>(simd, blocks, bearings, settled, offers))
-            }
-            (false, false) => {
-                dispatch!(Level::new(), simd => relax::<_, D, false, false>(simd, blocks, bearings, settled, offers))
-            }
+        let (domain, rays) = (&equations.domain, equations.stencils.links.len());
+        let size = domain.grid.cell_size([0.0; D]);
+        let step = |ray: usize| -> [f64; D] {
+            from_fn(|axis| offset::<D>(rays, ray)[axis] as f64 * size[axis])
+        };
+        let length = |ray| step(ray).into_iter().fold(0.0, f64::hypot);
+        let cosine = |axis: usize| {
+            let [a, b] = [axis % 4, 4 + axis % 4]
+                .map(|ray| step(ray).map(|component| component / length(ray)));
+            if rays == 8 { dot(a, b) } else { 0.0 }
+        };
+        // The margin keeps rounding from hiding a neighbour that would have won by one bit.
+        let delays = from_fn(|ray| match rays {
+            // Every simplex has a diagonal, whose call is then due first. It comes first too, so a node is queued once.
+            8 if ray < 4 => Delays { some: 0.999, ..Delays::new(D, Some(0.999 * cosine(ray))) },
+            8 => Delays::even(0.999 * cosine(0).min(cosine(1))),
+            _ => Delays::new(D, Some(0.0)),
+        });
+        Self {
+            layout: Layout::new(domain.grid),
+            rays,
+            are_corners_sealed: domain.has_walls && domain.corners == Corners::Sealed,
+            half_lengths: from_fn(|ray| if ray < rays { 0.5 * length(ray) } else { f64::NAN }),
+            delays,
+            angles: [from_fn(cosine), from_fn(|axis| cosine(axis + 1))],
+            equations,
         }
     }
-}
 
-impl<const D: usize> Operator for Compact<D> {
-    fn relax(&self, settled: &[u32], labels: Labels<'_>, scratch: &mut Scratch) -> usize {
-        let (Scratch { offers, steps, patches, .. }, domain) = (scratch, &self.equations.domain);
-        let Medium::Isotropic { slowness, spacing } = &domain.medium else {
+    #[inline(always)]
+    fn stars<'a, const N: usize>(&'a self, labels: &'a [f64]) -> Stars<'a, D, N> {
+        let domain = &*self.equations.domain;
+        let Medium::Isotropic { slowness, .. } = &domain.medium else {
             unreachable!("only isotropic media are compact")
         };
-        let shortest = spacing.iter().copied().fold(f64::INFINITY, f64::min);
-        *steps = GeometricMean::of(settled.iter().map(|&node| shortest * slowness[node as usize]));
-        offers.clear();
+        self.layout.stars(labels, slowness)
+    }
 
-        let (grid, blocks) = (&domain.grid, Blocks::new(&domain.grid, labels, slowness));
-        let on_border =
-            bits_where(settled, |&node| grid.is_near_end(grid.cell(node as usize), [1; D]));
-        if on_border == 0 {
-            return self.relax_blocks(blocks, &self.in_grid, settled, offers);
+    /// On 8 points, each lane takes an axis and the diagonals beside it.
+    #[inline(always)]
+    fn update_by_rays<S: Simd, const IS_MIDPOINT: bool>(
+        &self,
+        simd: S,
+        nodes: &[u32],
+        labels: &[f64],
+        times: &mut [f64],
+    ) {
+        let (stars, mut patch) = (self.stars::<8>(labels), Patch::default());
+        let (never, are_corners_sealed) =
+            (f64x4::splat(simd, f64::INFINITY), self.are_corners_sealed);
+        let half_lengths = [
+            four(simd, 0, |ray| self.half_lengths[ray]),
+            four(simd, 1, |ray| self.half_lengths[ray]),
+        ];
+        let angles =
+            [f64x4::load_array(simd, self.angles[0]), f64x4::load_array(simd, self.angles[1])];
+        for (place, (&node, time)) in nodes.iter().zip(times).enumerate() {
+            nodes.get(place + AHEAD).inspect(|&&node| stars.prefetch(node));
+            let star = stars.at(node, &mut patch);
+            let (own, mut legs) =
+                (f64x4::splat(simd, star.own_slowness()), [Leg { cost: never, time: never }; 2]);
+            for (half, leg) in legs.iter_mut().enumerate() {
+                let (label, slowness) = around(simd, &star, half);
+                *leg = Leg {
+                    cost: cost::<_, _, IS_MIDPOINT>(own, slowness, half_lengths[half]),
+                    time: label.simd_lt(0.0).select(never, label),
+                };
+            }
+            if are_corners_sealed {
+                let faster =
+                    around(simd, &star, 0).1.min(four(simd, 0, |ray| star.slowness((ray + 1) % 4)));
+                legs[1].time = faster.simd_eq(never).select(never, legs[1].time);
+            }
+            *time = lanes::ring(simd, legs, angles);
         }
-        let mut chosen = [0; BATCH];
-        let (copies, centres) = patches.copy(grid, blocks, choose(settled, on_border, &mut chosen));
-        let updates = self.relax_blocks(copies, &self.in_patches, centres, offers);
-        offers.nodes_mut().iter_mut().for_each(|node| *node = patches.original(*node));
-        updates
-            + self.relax_blocks(
-                blocks,
-                &self.in_grid,
-                choose(settled, !on_border, &mut chosen),
-                offers,
-            )
+    }
+
+    /// On the axes, each lane takes a node.
+    #[inline(always)]
+    fn update_by_nodes<S: Simd, const N: usize, const IS_MIDPOINT: bool>(
+        &self,
+        simd: S,
+        nodes: &[u32],
+        labels: &[f64],
+        times: &mut [f64],
+    ) {
+        let (stars, mut patch, width) =
+            (self.stars::<N>(labels), Patch::default(), Lanes::<S>::LEN);
+        let (mut own, mut labels, mut slowness) =
+            ([1.0; BATCH], [[0.0; BATCH]; N], [[1.0; BATCH]; N]);
+        let mut next = nodes.get(BATCH..).unwrap_or_default().chunks_exact(width);
+        for (nodes, times) in nodes.chunks(BATCH).zip(times.chunks_mut(BATCH)) {
+            for (place, &node) in (0..BATCH).zip(nodes) {
+                let star = stars.at(node, &mut patch);
+                own[place] = star.own_slowness();
+                for ray in 0..N {
+                    (labels[ray][place], slowness[ray][place]) =
+                        (star.label(ray), star.slowness(ray));
+                }
+            }
+            // Lanes beyond the last node hold values from before, whose results are dropped.
+            let mut results = [0.0; BATCH];
+            for first in (0..nodes.len().div_ceil(width)).map(|group| group * width % BATCH) {
+                next.next().unwrap_or_default().iter().for_each(|&node| stars.prefetch(node));
+                let never = Lanes::<S>::splat(simd, f64::INFINITY);
+                let mut legs = [Leg { cost: never, time: never }; N];
+                for (ray, leg) in legs.iter_mut().enumerate() {
+                    let (label, half_length) = (
+                        load(simd, &labels[ray], first),
+                        Lanes::<S>::splat(simd, self.half_lengths[ray]),
+                    );
+                    leg.time = label.simd_lt(0.0).select(never, label);
+                    leg.cost = cost::<_, _, IS_MIDPOINT>(
+                        load(simd, &own, first),
+                        load(simd, &slowness[ray], first),
+                        half_length,
+                    );
+                }
+                lanes::cross_of_axes::<S, D>(simd, &legs)
+                    .store_slice(&mut results[first..][..width]);
+            }
+            times.copy_from_slice(&results[..nodes.len()]);
+        }
+    }
+
+    /// Each lane takes a ray.
+    #[inline(always)]
+    fn call_by_rays<S: Simd, const N: usize, const IS_MIDPOINT: bool>(
+        &self,
+        simd: S,
+        news: News<'_>,
+        labels: &[f64],
+        timing: Timing,
+        post: &mut Post,
+    ) -> GeometricMean {
+        let (grid, stars, mut patch) =
+            (&self.equations.domain.grid, self.stars::<N>(labels), Patch::default());
+        let strides = u32x8::from_fn(simd, |ray| grid.stride(offset(N, ray)) as u32);
+        // The soonest and the due time, for each unit of the sum of two slownesses.
+        let delays = self.delays.map(|delays| delays.shares(timing));
+        let delay = |which: usize, ray: usize| self.half_lengths[ray] * delays[ray][which];
+        let soonest = [four(simd, 0, |ray| delay(0, ray)), four(simd, 1, |ray| delay(0, ray))];
+        let due = [four(simd, 0, |ray| delay(1, ray)), four(simd, 1, |ray| delay(1, ray))];
+        let (mut readers, mut dues) = ([[0; RAYS]; CALLERS], [[0.0; RAYS]; CALLERS]);
+        let (mut slownesses, mut sender, mut that_matter) =
+            (GeometricMean::default(), post.sender(), 0u64);
+        // The nodes that were updated last are the likeliest to be in the cache.
+        for (count, (&node, &time)) in news.nodes.iter().zip(news.times).enumerate().rev() {
+            let (star, place) = (stars.at(node, &mut patch), count % CALLERS);
+            let (own, mut rays) = (f64x4::splat(simd, star.own_slowness()), 0);
+            slownesses.add(star.own_slowness(), 1);
+            for half in 0..N.div_ceil(4) {
+                let (label, slowness) = around(simd, &star, half);
+                let due = cost::<_, _, IS_MIDPOINT>(slowness, own, due[half]) + time;
+                due.store_slice(&mut dues[place][4 * half..][..4]);
+                let mut matters = due.simd_lt(label.abs());
+                if N < 8 || half == 0 {
+                    matters |= (cost::<_, _, IS_MIDPOINT>(slowness, own, soonest[half]) + time)
+                        .simd_lt(label);
+                }
+                rays |= matters.to_bitmask() << (4 * half);
+            }
+            (readers[place], that_matter) =
+                ((strides + node).to_array(), that_matter << RAYS | rays);
+            if star.is_on_border {
+                self.cross_seams(node, rays, &mut readers[place]);
+            }
+            if place == 0 {
+                for bit in bits(std::mem::take(&mut that_matter)) {
+                    sender.send(readers.as_flattened()[bit], dues.as_flattened()[bit]);
+                }
+            }
+        }
+        slownesses.times(2.0 * self.half_lengths.into_iter().fold(f64::INFINITY, f64::min))
+    }
+
+    /// Corrects the readers along these rays, if they lie across the seam of a periodic axis.
+    #[cold]
+    fn cross_seams(&self, node: u32, rays: u64, readers: &mut [u32; RAYS]) {
+        let grid = &self.equations.domain.grid;
+        for ray in bits(rays).filter(|_| grid.periodic().contains(&true)) {
+            let reader = grid.node(shifted(grid.cell(node as usize), 1, offset(self.rays, ray)));
+            readers[ray] = reader.expect("a wall is never called") as u32;
+        }
     }
 }
 
+impl<const D: usize> Operator<D> for Compact<D> {
+    fn update(&self, nodes: &[u32], labels: &[f64], times: &mut [f64], _: &mut Scratch<D>) {
+        specialise!(self, |simd, N, IS_MIDPOINT| if const { N == 8 } {
+            self.update_by_rays::<_, IS_MIDPOINT>(simd, nodes, labels, times)
+        } else {
+            self.update_by_nodes::<_, N, IS_MIDPOINT>(simd, nodes, labels, times)
+        });
+    }
+
+    fn call(
+        &self,
+        news: News<'_>,
+        labels: &[f64],
+        timing: Timing,
+        post: &mut Post,
+    ) -> GeometricMean {
+        specialise!(self, |simd, N, IS_MIDPOINT| self
+            .call_by_rays::<_, N, IS_MIDPOINT>(simd, news, labels, timing, post))
+    }
+
+    fn widest_bucket(&self) -> f64 {
+        self.delays[RAYS - 1].widest_bucket()
+    }
+}
+
+/// The time of a step between a reader and its neighbour.
 #[inline(always)]
-fn relax<S: Simd, const D: usize, const HAS_DIAGONALS: bool, const IS_MIDPOINT: bool>(
+fn cost<S: Simd, V: SimdFloat<S, Element = f64>, const IS_MIDPOINT: bool>(
+    at_reader: V,
+    at_neighbour: V,
+    half_length: V,
+) -> V {
+    (at_reader + if IS_MIDPOINT { at_neighbour } else { at_reader }) * half_length
+}
+
+/// The labels and the slownesses along the first or the second four rays.
+#[inline(always)]
+fn around<S: Simd, const D: usize, const N: usize>(
     simd: S,
-    blocks: Blocks<'_>,
-    bearings: &[Bearing],
-    settled: &[u32],
-    offers: &mut Offers,
-) -> usize {
-    let (width, bearings) = (Lanes::<S>::LEN, &bearings[..if HAS_DIAGONALS { 8 } else { 2 * D }]);
-    let mut nodes = [settled[0]; BATCH + WIDEST];
-    nodes[..settled.len()].copy_from_slice(settled);
-
-    // For each bearing, a bit for each settled node whose reader that way may improve.
-    let mut may_improve = [0; 8];
-    for first in (0..settled.len()).step_by(width) {
-        let group = blocks.group(simd, &nodes[first..]);
-        let (time, slowness) = (group.time(0), group.slowness(0));
-        for (bearing, bits) in bearings.iter().zip(&mut may_improve) {
-            let mut soonest = time;
-            if HAS_DIAGONALS {
-                let at_reader = group.slowness(bearing.reader.stride);
-                soonest += (at_reader + if IS_MIDPOINT { slowness } else { at_reader })
-                    * bearing.least_delay;
-            } else {
-                group.prefetch_slowness(bearing.reader.stride);
-            }
-            *bits |= soonest.simd_lt(group.time(bearing.reader.stride)).to_bitmask() << first;
-        }
-    }
-
-    let before = offers.len();
-    for (bearing, bits) in bearings.iter().zip(may_improve) {
-        // Lanes beyond the count hold nodes from before, whose results are dropped.
-        let count = choose(settled, bits, &mut nodes).len();
-        let (readers, times) = offers.append(count);
-        for first in (0..count).step_by(width) {
-            let (group, nodes) = (blocks.group(simd, &nodes[first..]), &nodes[first..][..width]);
-            let best = if HAS_DIAGONALS {
-                between_diagonals::<S, IS_MIDPOINT>(&group, bearing)
-            } else {
-                between_axes::<S, D, IS_MIDPOINT>(&group, bearing)
-            };
-            best.store_slice(&mut times[first..][..width]);
-            for (reader, node) in readers[first..][..width].iter_mut().zip(nodes) {
-                *reader = node.wrapping_add(bearing.reader.stride as u32);
-            }
-        }
-    }
-    offers.len() - before
-}
-
-/// The least time over the step from each settled node and the two simplexes beside it.
-#[inline(always)]
-fn between_diagonals<S: Simd, const IS_MIDPOINT: bool>(
-    group: &Group<'_, S>,
-    bearing: &Bearing,
-) -> Lanes<S> {
-    let (at_reader, [left, right]) = (group.slowness(bearing.reader.stride), &bearing.partners[0]);
-    let own = own_leg::<S, IS_MIDPOINT>(group, at_reader, bearing);
-    let (at_left, at_right) = (group.slowness(left.stride), group.slowness(right.stride));
-    let by_left = lanes::wedge(
-        group.simd,
-        own,
-        leg::<S, IS_MIDPOINT>(group, at_reader, at_left, left),
-        left.angle,
-    );
-    let by_right = lanes::wedge(
-        group.simd,
-        own,
-        leg::<S, IS_MIDPOINT>(group, at_reader, at_right, right),
-        right.angle,
-    );
-    let mut straight = own.time + own.cost;
-    if bearing.may_be_sealed {
-        straight = at_left.min(at_right).simd_eq(f64::INFINITY).select(at_left, straight);
-    }
-    straight.min(by_left).min(by_right)
-}
-
-/// The least time over the faces that hold each settled node, on a stencil of axes.
-#[inline(always)]
-fn between_axes<S: Simd, const D: usize, const IS_MIDPOINT: bool>(
-    group: &Group<'_, S>,
-    bearing: &Bearing,
-) -> Lanes<S> {
-    let at_reader = group.slowness(bearing.reader.stride);
-    let own = own_leg::<S, IS_MIDPOINT>(group, at_reader, bearing);
-    let (mut earlier, mut later) = ([own; D], [own; D]);
-    for axis in 1..D {
-        let [a, b] = &bearing.partners[axis - 1];
-        let a = leg::<S, IS_MIDPOINT>(group, at_reader, group.slowness(a.stride), a);
-        let b = leg::<S, IS_MIDPOINT>(group, at_reader, group.slowness(b.stride), b);
-        let is_a = a.time.simd_lt(b.time);
-        earlier[axis] = Leg { cost: is_a.select(a.cost, b.cost), time: a.time.min(b.time) };
-        later[axis] = Leg { cost: is_a.select(b.cost, a.cost), time: a.time.max(b.time) };
-    }
-    let mut best = lanes::orthant(group.simd, earlier);
-    // Between two fronts, the later side of an axis wins if its step is cheap enough.
-    let is_contested = later[1].time.min(later[D - 1].time).simd_lt(best);
-    if IS_MIDPOINT && is_contested.any_true() {
-        for choice in 1..1 << (D - 1) {
-            let mut legs = earlier;
-            for axis in (1..D).filter(|axis| choice >> (axis - 1) & 1 == 1) {
-                legs[axis] = later[axis];
-            }
-            best = is_contested.select(best.min(lanes::orthant(group.simd, legs)), best);
-        }
-    }
-    best
+    star: &Star<'_, D, N>,
+    half: usize,
+) -> (f64x4<S>, f64x4<S>) {
+    (
+        four(
+            simd,
+            half,
+            #[inline(always)]
+            |ray| star.label(ray),
+        ),
+        four(
+            simd,
+            half,
+            #[inline(always)]
+            |ray| star.slowness(ray),
+        ),
+    )
 }
 
 #[inline(always)]
-fn own_leg<S: Simd, const IS_MIDPOINT: bool>(
-    group: &Group<'_, S>,
-    at_reader: Lanes<S>,
-    bearing: &Bearing,
-) -> Leg<S> {
-    let at_settled = if IS_MIDPOINT { group.slowness(0) } else { at_reader };
-    Leg { cost: (at_reader + at_settled) * bearing.reader.half_length, time: group.time(0) }
+fn four<S: Simd>(simd: S, half: usize, value: impl Fn(usize) -> f64) -> f64x4<S> {
+    f64x4::from_fn(
+        simd,
+        #[inline(always)]
+        |lane| value(4 * half + lane),
+    )
 }
 
 #[inline(always)]
-fn leg<S: Simd, const IS_MIDPOINT: bool>(
-    group: &Group<'_, S>,
-    at_reader: Lanes<S>,
-    at_corner: Lanes<S>,
-    corner: &Corner,
-) -> Leg<S> {
-    let cost = (at_reader + if IS_MIDPOINT { at_corner } else { at_reader }) * corner.half_length;
-    Leg { cost, time: group.settled_time(corner.stride) }
-}
-
-/// A bit for each item that passes the test.
-#[inline(always)]
-fn bits_where<T>(items: &[T], test: impl Fn(&T) -> bool) -> u64 {
-    items.iter().rev().fold(0, |bits, item| bits << 1 | u64::from(test(item)))
-}
-
-/// Copies the nodes whose bits are set to the front of `chosen`.
-#[inline(always)]
-fn choose<'a>(nodes: &[u32], bits: u64, chosen: &'a mut [u32]) -> &'a [u32] {
-    let mut bits = bits & u64::MAX >> (BATCH - nodes.len());
-    let chosen = &mut chosen[..bits.count_ones() as usize];
-    for slot in &mut *chosen {
-        *slot = nodes[bits.trailing_zeros() as usize];
-        bits &= bits - 1;
-    }
-    chosen
-}
-
-impl Bearing {
-    fn new<const D: usize>(
-        grid: &Grid<D>,
-        reader: Cell<D>,
-        has_diagonals: bool,
-        corners: Corners,
-    ) -> Self {
-        let from_reader = |cell| -> [f64; D] {
-            from_fn(|k| shifted(cell, -1, reader)[k] as f64 * grid.spacing()[k])
-        };
-        let length = |step: [f64; D]| step.into_iter().fold(0.0, f64::hypot);
-        let unit = |step: [f64; D]| step.map(|component| component / length(step));
-        let corner = |cell: Cell<D>| {
-            let (a, b) = (unit(from_reader([0; D])), unit(from_reader(cell)));
-            let angle = [a[0] * b[0] + a[1] * b[1], (a[0] * b[1] - a[1] * b[0]).abs()];
-            Corner {
-                stride: grid.stride(cell),
-                half_length: 0.5 * length(from_reader(cell)),
-                angle,
-            }
-        };
-        let along = |axis: usize, length: isize| -> Cell<D> {
-            from_fn(|k| if k == axis { length } else { 0 })
-        };
-        let mut partners = [[Corner::default(); 2]; 2];
-        for (pair, axis) in partners.iter_mut().zip((0..D).filter(|&axis| reader[axis] == 0)) {
-            let beside = if has_diagonals { [0; D] } else { reader };
-            *pair = [-1, 1].map(|side| corner(shifted(beside, 1, along(axis, side))));
-        }
-        let is_diagonal = D == 2 && !reader.contains(&0);
-        if is_diagonal {
-            partners[0] = [0, 1].map(|axis| corner(along(axis, reader[axis])));
-        }
-        let reader = Corner { stride: grid.stride(reader), ..corner([0; D]) };
-        // The margin keeps rounding from hiding an offer that would have won by one bit.
-        let least_delay =
-            0.999 * reader.half_length * partners[0][0].angle[0].min(partners[0][1].angle[0]);
-        Self {
-            reader,
-            partners,
-            may_be_sealed: is_diagonal && corners == Corners::Sealed,
-            least_delay,
-        }
-    }
+fn load<S: Simd>(simd: S, values: &[f64; BATCH], first: usize) -> Lanes<S> {
+    Lanes::<S>::from_slice(simd, &values[first..][..Lanes::<S>::LEN])
 }

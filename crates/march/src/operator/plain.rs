@@ -2,49 +2,57 @@
 
 use std::sync::Arc;
 
-use super::{Operator, Scratch};
-use crate::driver::{GeometricMean, Labels};
-use crate::scheme::{Assignment, Dependents, Equations};
+use super::{Delays, News, Operator, Scratch, Timing};
+use crate::driver::{GeometricMean, Post};
+use crate::scheme::{Dependents, Equations};
 
 pub(crate) struct Plain<const D: usize> {
     equations: Arc<Equations<D>>,
     sign: isize,
-    is_causal: bool,
-    dependents: Dependents,
+    delays: Delays,
+    dependents: Dependents<D>,
 }
 
 impl<const D: usize> Plain<D> {
     /// `sign` is that of the [`Direction`](crate::Direction).
-    pub(crate) fn new(equations: Arc<Equations<D>>, sign: isize, is_causal: bool) -> Self {
-        let dependents = Dependents::new(&equations, sign);
-        Self { equations, sign, is_causal, dependents }
+    pub(crate) fn new(equations: Arc<Equations<D>>, sign: isize) -> Self {
+        let (delays, dependents) =
+            (Delays::new(D, equations.least_delay), Dependents::new(&equations, sign));
+        Self { equations, sign, delays, dependents }
     }
 }
 
-impl<const D: usize> Operator for Plain<D> {
-    fn relax(&self, settled: &[u32], labels: Labels<'_>, scratch: &mut Scratch) -> usize {
-        let (Scratch { offers, steps, .. }, equations) = (scratch, &*self.equations);
-        *steps = GeometricMean::of(
-            settled.iter().map(|&node| equations.domain.medium.typical_step(node as usize)),
-        );
-        offers.clear();
-        for &node in settled {
-            let soonest = if self.is_causal { labels.time(node as usize) } else { 0.0 };
-            for arrow in self.dependents.of(node) {
-                let reader = arrow.reader(node) as usize;
-                let is_open = equations
-                    .stencils
-                    .assignments
-                    .get(reader)
-                    .is_some_and(|&own| own != Assignment::WALL.0);
-                if is_open && soonest < labels.time(reader) {
-                    let (site, bound) = (equations.site(reader, self.sign), labels.time(reader));
-                    let time =
-                        site.update_from(arrow.link, bound, &|other| labels.settled_time(other));
-                    offers.extend([(reader as u32, time.max(soonest))].into_iter());
+impl<const D: usize> Operator<D> for Plain<D> {
+    fn update(&self, nodes: &[u32], labels: &[f64], times: &mut [f64], _: &mut Scratch<D>) {
+        for (&node, time) in nodes.iter().zip(times) {
+            *time = self.equations.update(node as usize, self.sign, labels);
+        }
+    }
+
+    fn call(
+        &self,
+        News { nodes, times }: News<'_>,
+        labels: &[f64],
+        timing: Timing,
+        post: &mut Post,
+    ) -> GeometricMean {
+        let (medium, mut sender) = (&self.equations.domain.medium, post.sender());
+        for (&node, &time) in nodes.iter().zip(times) {
+            for (reader, link) in self.dependents.readers(node) {
+                let label = labels[reader as usize];
+                if (self.delays.each.is_none() || time < label.abs())
+                    && !medium.is_wall(reader as usize)
+                    && let Some(cost) = self.equations.site(reader as usize, self.sign).cost(link)
+                    && let Some(due) = self.delays.due(timing, time, cost, label)
+                {
+                    sender.send(reader, due);
                 }
             }
         }
-        offers.len()
+        GeometricMean::of(nodes.iter().map(|&node| medium.typical_step(node as usize)))
+    }
+
+    fn widest_bucket(&self) -> f64 {
+        0.25 * self.delays.widest_bucket()
     }
 }

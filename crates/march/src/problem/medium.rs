@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use causalmarch_stencil::{Ellipsoid, Profile};
+use causalmarch_stencil::{Ellipsoid, Factored, Profile};
 
 use super::Local;
 use super::convex::Convex;
@@ -27,7 +27,7 @@ pub(crate) struct Ellipsoids<const D: usize> {
 }
 
 impl<const D: usize> Medium<D> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn is_wall(&self, node: usize) -> bool {
         f64::INFINITY
             == match self {
@@ -35,15 +35,6 @@ impl<const D: usize> Medium<D> {
                 Self::Ellipsoids(ellipsoids) => ellipsoids.record(node)[0],
                 Self::Convex(convex) => convex.slowness(node),
             }
-    }
-
-    /// The records of all nodes, and the length of one.
-    pub(crate) fn records(&self) -> (&[f64], usize) {
-        match self {
-            Self::Isotropic { slowness, .. } => (slowness, 1),
-            Self::Ellipsoids(all) => (&all.records, Ellipsoids::<D>::width(all.is_centred)),
-            Self::Convex(convex) => (&convex.records, convex.width),
-        }
     }
 
     /// The profile of an open node.
@@ -89,7 +80,7 @@ impl<const D: usize> Medium<D> {
     }
 
     /// The time that `step` would take if the medium were everywhere as at this open node.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn gauge(&self, node: usize, step: [f64; D]) -> f64 {
         self.profile(node).gauge(step)
     }
@@ -126,7 +117,7 @@ impl<const D: usize> Ellipsoids<D> {
         &self.records[node * width..][..width]
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn at(&self, node: usize) -> Ellipsoid<D> {
         let record = self.record(node);
         let root = from_fn(|i| from_fn(|j| if j < i { 0.0 } else { record[Self::entry(i, j)] }));

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
-use causalmarch_stencil::{Ellipsoid, Profile, ProfileError};
+use causalmarch_stencil::{Ellipsoid, Factored, Profile, ProfileError};
 
 use super::convex::{Convex, Pose};
 use super::shapes::{Given, Shapes, anisotropy_limit, limit_anisotropy};
@@ -208,7 +208,7 @@ impl<const D: usize> Recipe<'_, D> {
         (is_plain && is_ball && one_form == [0.0; D]).then_some(unit)
     }
 
-    #[inline]
+    #[inline(always)]
     fn slowness_at(&self, node: usize) -> Result<f64, Closed> {
         if let Some(speed) = self.speed {
             match speed.scalar(node) {
@@ -226,7 +226,7 @@ impl<const D: usize> Recipe<'_, D> {
     }
 
     /// The angle, the one-form and the drift.
-    #[inline]
+    #[inline(always)]
     fn shifts_at(&self, node: usize) -> Result<Shifts<D>, Closed> {
         let angle = self.angle.map(|angle| components(angle, node)).transpose()?;
         let one_form = self.one_form.map(|one_form| components(one_form, node)).transpose()?;
@@ -234,18 +234,24 @@ impl<const D: usize> Recipe<'_, D> {
         Ok((angle.map(|[degrees]| degrees), one_form, drift))
     }
 
-    #[inline]
+    #[inline(always)]
     fn ellipsoid_at(
         &self,
         node: usize,
         shape: impl Fn(usize) -> Result<Ellipsoid<D>, Closed>,
     ) -> Result<Ellipsoid<D>, Closed> {
         // Everything that can make a wall is read first: a wall's other values are not judged.
-        let metric = self.metric.map(|metric| known(metric.at(node))).transpose()?;
+        let metric = self
+            .metric
+            .map(
+                #[inline(always)]
+                |metric| matrix(metric, node),
+            )
+            .transpose()?;
         let (angle, one_form, drift) = self.shifts_at(node)?;
         let slowness = self.slowness_at(node)?;
         let mut ellipsoid = match metric {
-            Some(metric) => Ellipsoid::from_metric(unpack(metric))?,
+            Some(metric) => Ellipsoid::from_metric(metric)?,
             None => shape(node)?,
         };
         if let Some(degrees) = angle {
@@ -275,15 +281,15 @@ fn is_plainly_within_limit<const D: usize>(ellipsoid: &Ellipsoid<D>) -> bool {
     roundness * (anisotropy_limit(D) * ellipsoid.slack() / 4.0).powi(2) >= 1.0
 }
 
-#[inline]
-fn known(values: &[f64]) -> Result<&[f64], Closed> {
-    if values.iter().any(|value| value.is_nan()) { Err(Closed::Wall) } else { Ok(values) }
-}
-
-#[inline]
+/// A NaN makes a wall.
+#[inline(always)]
 fn components<const N: usize>(field: Reader<'_>, node: usize) -> Result<[f64; N], Closed> {
-    let values = known(&field.at(node)[..N])?;
-    Ok(from_fn(|i| values[i]))
+    let values: [f64; N] = field.at(node);
+    if values.iter().fold(false, |any, value| any | value.is_nan()) {
+        Err(Closed::Wall)
+    } else {
+        Ok(values)
+    }
 }
 
 #[inline]
@@ -295,11 +301,16 @@ fn in_range<const D: usize>(times: [f64; D]) -> Result<(), Fault> {
 }
 
 /// A symmetric matrix from all of its entries, or from its upper triangle.
-#[inline]
-fn unpack<const D: usize>(entries: &[f64]) -> [[f64; D]; D] {
-    if entries.len() == D * D {
-        from_fn(|i| from_fn(|j| entries[i * D + j]))
-    } else {
+#[inline(always)]
+fn matrix<const D: usize>(field: Reader<'_>, node: usize) -> Result<[[f64; D]; D], Closed> {
+    let full = |entries: &[f64]| from_fn(|i| from_fn(|j| entries[i * D + j]));
+    let packed = |entries: &[f64]| {
         from_fn(|i| from_fn(|j| entries[Ellipsoids::<D>::entry(i.min(j), i.max(j))]))
-    }
+    };
+    Ok(match (D, field.width() == D * D) {
+        (2, true) => full(&components::<4>(field, node)?),
+        (2, false) => packed(&components::<3>(field, node)?),
+        (_, true) => full(&components::<9>(field, node)?),
+        (_, false) => packed(&components::<6>(field, node)?),
+    })
 }

@@ -2,8 +2,10 @@
 //!
 //! Exact lists would take more memory than the medium, and longer to build than the solve. Nearby
 //! nodes are read along nearly the same offsets, so a run of consecutive nodes shares one list: the
-//! offsets along which any of them is read. The user of a list checks that the reader has the offset.
+//! offsets along which any of them is read. A node that does not read along its offset is at
+//! worst updated in vain.
 
+use std::array::from_fn;
 use std::ops::Range;
 
 use rayon::prelude::*;
@@ -16,32 +18,37 @@ use crate::memory::PIECE;
 /// The number of consecutive nodes that share a list.
 const RUN: usize = 16;
 
+/// Arrows are stored this many together, for vector lanes.
+pub(crate) const QUIVER: usize = 4;
+
 /// A way in which a node may be read.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Arrow {
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+struct Arrow {
     /// The number of the node that is read, less that of its reader, modulo 2³².
     stride: u32,
-    pub(crate) link: u32,
+    link: u32,
 }
 
-impl Arrow {
-    /// The would-be reader of `node`. It may lie beyond the last node.
-    #[inline]
-    pub(crate) fn reader(self, node: u32) -> u32 {
-        node.wrapping_sub(self.stride)
-    }
+/// Arrows that point in much the same direction. A spare place has the stride zero.
+#[derive(Clone, Copy)]
+pub(crate) struct Quiver<const D: usize> {
+    pub(crate) strides: [u32; QUIVER],
+    pub(crate) links: [u32; QUIVER],
+    /// The direction of travel, by axis.
+    pub(crate) steps: [[i16; QUIVER]; D],
 }
 
 /// For each node, a superset of the ways in which it is read.
-pub(crate) struct Dependents {
-    /// Where each run's list lies in `arrows`. Equal lists are stored once, so they stay in the cache.
+pub(crate) struct Dependents<const D: usize> {
+    nodes: usize,
+    /// Where each run's list lies in `quivers`. Equal lists are stored once, so they stay in the cache.
     lists: Vec<[u32; 2]>,
-    arrows: Vec<Arrow>,
+    quivers: Vec<Quiver<D>>,
 }
 
-impl Dependents {
+impl<const D: usize> Dependents<D> {
     /// Sorts the arrows by counting. `sign` is that of the [`Direction`](crate::Direction).
-    pub(crate) fn new<const D: usize>(equations: &Equations<D>, sign: isize) -> Self {
+    pub(crate) fn new(equations: &Equations<D>, sign: isize) -> Self {
         let grid = &equations.domain.grid;
         // A slab is read only from near it, unless an axis is periodic. Thin slabs need little memory.
         let (runs, longest) = (grid.len().div_ceil(RUN), longest_stride(equations) as usize);
@@ -51,9 +58,9 @@ impl Dependents {
             return Self::of_runs(equations, sign, 0..runs);
         }
         let join = |mut all: Self, later: Self| {
-            let count = all.arrows.len() as u32;
+            let count = all.quivers.len() as u32;
             all.lists.extend(later.lists.iter().map(|list| list.map(|end| end + count)));
-            all.arrows.extend(later.arrows);
+            all.quivers.extend(later.quivers);
             all
         };
         (0..runs)
@@ -64,7 +71,7 @@ impl Dependents {
             .expect("a grid has a node")
     }
 
-    fn of_runs<const D: usize>(equations: &Equations<D>, sign: isize, runs: Range<usize>) -> Self {
+    fn of_runs(equations: &Equations<D>, sign: isize, runs: Range<usize>) -> Self {
         let mut found = Vec::new();
         let mut starts = vec![0; runs.len() + 1];
         for_each_arrow(equations, sign, &runs, |run, arrow| {
@@ -81,21 +88,47 @@ impl Dependents {
             starts[run as usize] -= 1;
             arrows[starts[run as usize]] = arrow;
         }
-        starts.windows(2).for_each(|ends| arrows[ends[0]..ends[1]].sort_unstable());
-        let (mut distinct, mut known) = (Vec::new(), FxHashMap::default());
+        starts.windows(2).for_each(|ends| {
+            arrows[ends[0]..ends[1]].sort_unstable_by_key(|arrow| (arrow.link, arrow.stride))
+        });
+        let links = &equations.stencils.links;
+        let bearings: Vec<f64> =
+            links.iter().map(|link| link.step[1].atan2(link.step[0])).collect();
+        let (mut quivers, mut known) = (Vec::new(), FxHashMap::default());
         let lists = starts.windows(2).map(|ends| {
             *known.entry(&arrows[ends[0]..ends[1]]).or_insert_with_key(|list: &&[Arrow]| {
-                distinct.extend_from_slice(list);
-                [distinct.len() - list.len(), distinct.len()].map(|end| end as u32)
+                let (start, mut list) = (quivers.len(), list.to_vec());
+                list.sort_by(|a, b| {
+                    bearings[a.link as usize].total_cmp(&bearings[b.link as usize])
+                });
+                quivers.extend(list.chunks(QUIVER).map(|arrows| Quiver {
+                    strides: from_fn(|i| arrows.get(i).map_or(0, |arrow| arrow.stride)),
+                    links: from_fn(|i| arrows[i % arrows.len()].link),
+                    steps: from_fn(|axis| {
+                        from_fn(|i| {
+                            links[arrows[i % arrows.len()].link as usize].offset[axis] as i16
+                        })
+                    }),
+                }));
+                [start as u32, quivers.len() as u32]
             })
         });
-        Self { lists: lists.collect(), arrows: distinct }
+        Self { nodes: equations.domain.grid.len(), lists: lists.collect(), quivers }
     }
 
     #[inline]
-    pub(crate) fn of(&self, node: u32) -> &[Arrow] {
+    pub(crate) fn of(&self, node: u32) -> &[Quiver<D>] {
         let [start, end] = self.lists[node as usize / RUN];
-        &self.arrows[start as usize..end as usize]
+        &self.quivers[start as usize..end as usize]
+    }
+
+    /// The nodes that may read `node`, each with the link along which.
+    #[inline]
+    pub(crate) fn readers(&self, node: u32) -> impl Iterator<Item = (u32, u32)> {
+        let arrows = self.of(node).iter().flat_map(move |quiver| {
+            (0..QUIVER).map(move |i| (node.wrapping_sub(quiver.strides[i]), quiver.links[i]))
+        });
+        arrows.filter(move |&(reader, _)| reader != node && (reader as usize) < self.nodes)
     }
 }
 

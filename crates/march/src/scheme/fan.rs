@@ -10,9 +10,6 @@ use super::mesh::Mesh;
 use crate::grid::Cell;
 use crate::segment::crossings;
 
-/// A fan's links are padded to a multiple of this, for a search in vector lanes.
-pub(crate) const ROW: usize = 16;
-
 /// An offset. Every stencil that has it shares this one record.
 pub(crate) struct Link<const D: usize> {
     pub(crate) offset: Cell<D>,
@@ -20,30 +17,27 @@ pub(crate) struct Link<const D: usize> {
     pub(crate) step: [f64; D],
     /// The cells from zero to the offset, with the share of the step in each.
     pub(crate) cells: Vec<(Cell<D>, f64)>,
+    /// The pairs of cells between which it passes through a corner or an edge.
+    pub(crate) contacts: Vec<[Cell<D>; 2]>,
 }
 
 /// A stencil whose offsets are links.
 pub(crate) struct Fan<const D: usize> {
-    /// By slot: the stencil's offsets, then the axis steps that it lacks, then a link that does not exist.
-    pub(crate) rows: Box<[[u32; ROW]]>,
-    /// The number of links without those axis steps, and with them.
-    counts: [u32; 2],
+    /// By slot: the stencil's offsets, then the axis steps that it lacks.
+    links: Box<[u32]>,
+    /// The number of the former.
+    offsets: usize,
     pub(crate) mesh: Arc<Mesh<D>>,
     /// The longest component of any offset, along each axis.
     pub(crate) reach: Cell<D>,
 }
 
 impl<const D: usize> Fan<D> {
-    /// The number of links that a node uses. One that a wall or the border hems in has the axis
-    /// steps too, so that it can be reached when all of its long steps are blocked.
-    #[inline(always)]
-    pub(crate) fn count(&self, is_hemmed: bool) -> u32 {
-        self.counts[usize::from(is_hemmed)]
-    }
-
+    /// The links that a node uses. One that a wall or the border hems in has the axis steps too, so
+    /// that it can be reached when all of its long steps are blocked.
     #[inline(always)]
     pub(crate) fn links(&self, is_hemmed: bool) -> &[u32] {
-        &self.rows.as_flattened()[..self.count(is_hemmed) as usize]
+        if is_hemmed { &self.links } else { &self.links[..self.offsets] }
     }
 }
 
@@ -53,7 +47,6 @@ pub(crate) struct FanMaker<const D: usize> {
     pub(crate) links: Vec<Link<D>>,
     numbers: FxHashMap<[i32; D], u32>,
     meshes: FxHashMap<Vec<[usize; D]>, Arc<Mesh<D>>>,
-    pub(crate) most_faces: usize,
 }
 
 impl<const D: usize> FanMaker<D> {
@@ -62,12 +55,9 @@ impl<const D: usize> FanMaker<D> {
         let axes = (0..2 * D)
             .map(|i| from_fn(|axis| if axis == i / 2 { 1 - 2 * (i % 2) as i32 } else { 0 }));
         let missing = axes.filter(|axis| !offsets.contains(axis));
-        let links: Vec<u32> =
-            offsets.iter().copied().chain(missing).map(|offset| self.link(offset)).collect();
-        let row = |links: &[u32]| from_fn(|i| links.get(i).copied().unwrap_or(u32::MAX));
         Fan {
-            rows: links.chunks(ROW).map(row).collect(),
-            counts: [offsets.len() as u32, links.len() as u32],
+            links: offsets.iter().copied().chain(missing).map(|offset| self.link(offset)).collect(),
+            offsets: offsets.len(),
             mesh: self.mesh(stencil),
             reach: from_fn(|axis| {
                 offsets.iter().fold(1, |reach, offset| offset[axis].abs().max(reach)) as isize
@@ -78,8 +68,17 @@ impl<const D: usize> FanMaker<D> {
     fn link(&mut self, offset: [i32; D]) -> u32 {
         *self.numbers.entry(offset).or_insert_with(|| {
             let step = offset.map(f64::from);
-            let cells = crossings([0.0; D], step).collect();
-            self.links.push(Link { offset: offset.map(|length| length as isize), step, cells });
+            let cells: Vec<_> = crossings([0.0; D], step).collect();
+            let pairs = cells.windows(2).map(|pair| [pair[0].0, pair[1].0]);
+            let contacts = pairs
+                .filter(|[a, b]| (0..D).filter(|&axis| a[axis] != b[axis]).count() > 1)
+                .collect();
+            self.links.push(Link {
+                offset: offset.map(|length| length as isize),
+                step,
+                cells,
+                contacts,
+            });
             self.links.len() as u32 - 1
         })
     }
@@ -87,7 +86,6 @@ impl<const D: usize> FanMaker<D> {
     fn mesh(&mut self, stencil: &Stencil<D>) -> Arc<Mesh<D>> {
         self.meshes.get(stencil.corners()).cloned().unwrap_or_else(|| {
             let mesh = Arc::new(Mesh::new(stencil.corners(), stencil.offsets().len()));
-            self.most_faces = self.most_faces.max(mesh.most_faces());
             self.meshes.insert(stencil.corners().into(), Arc::clone(&mesh));
             mesh
         })

@@ -15,7 +15,19 @@ pub(crate) struct Mesh<const D: usize> {
     /// Where each slot's partners and triangles start.
     starts: Vec<[u32; 2]>,
     partners: Vec<u32>,
-    triangles: Vec<[u32; 2]>,
+    around: Vec<[u32; 2]>,
+    /// Every face once. In 2D, both are empty.
+    pub(crate) edges: Vec<[u32; 2]>,
+    pub(crate) triangles: Vec<[u32; 3]>,
+    /// Unless there are too many faces.
+    pub(crate) sets: Option<Sets>,
+}
+
+/// Sets of edges and of triangles, as a bit each in one word.
+pub(crate) struct Sets {
+    pub(crate) all: [u64; 2],
+    /// For each four slots and each subset of them, the faces that hold one of the four that is not in it.
+    pub(crate) by_row: Vec<[[u64; 2]; 16]>,
 }
 
 impl<const D: usize> Mesh<D> {
@@ -35,7 +47,21 @@ impl<const D: usize> Mesh<D> {
             partners.extend(own);
             starts.push([partners.len() as u32, triangles.len() as u32]);
         }
-        Self { simplexes: simplexes.into(), starts, partners, triangles }
+        let around = triangles;
+        let triangles: Vec<[u32; 3]> = simplexes
+            .iter()
+            .filter(|_| D == 3)
+            .map(|simplex| std::array::from_fn(|i| simplex[i % D] as u32))
+            .collect();
+        let mut edges: Vec<_> = triangles
+            .iter()
+            .flat_map(|&[a, b, c]| [[a, b], [b, c], [a, c]])
+            .map(|[a, b]| [a.min(b), a.max(b)])
+            .collect();
+        edges.sort_unstable();
+        edges.dedup();
+        let sets = Sets::new(&edges, &triangles, offsets);
+        Self { simplexes: simplexes.into(), starts, partners, around, edges, triangles, sets }
     }
 
     #[inline(always)]
@@ -43,20 +69,25 @@ impl<const D: usize> Mesh<D> {
         let (start, end) = (self.starts[slot], self.starts[slot + 1]);
         Spoke {
             partners: &self.partners[start[0] as usize..end[0] as usize],
-            triangles: if D == 3 {
-                &self.triangles[start[1] as usize..end[1] as usize]
-            } else {
-                &[]
-            },
+            triangles: if D == 3 { &self.around[start[1] as usize..end[1] as usize] } else { &[] },
         }
     }
+}
 
-    /// The most partners, or triangles, that any spoke has.
-    pub(crate) fn most_faces(&self) -> usize {
-        let counts = self
-            .starts
-            .windows(2)
-            .map(|pair| (pair[1][0] - pair[0][0]).max(pair[1][1] - pair[0][1]));
-        counts.max().unwrap_or(0) as usize
+impl Sets {
+    fn new(edges: &[[u32; 2]], triangles: &[[u32; 3]], offsets: usize) -> Option<Self> {
+        fn holding<const N: usize>(faces: &[[u32; N]], test: impl Fn(&u32) -> bool) -> u64 {
+            faces.iter().rev().fold(0, |set, face| set << 1 | u64::from(face.iter().any(&test)))
+        }
+        let sets = |test: &dyn Fn(&u32) -> bool| [holding(edges, test), holding(triangles, test)];
+        let row = |row: u32| {
+            std::array::from_fn(|subset| {
+                sets(&|slot| slot / 4 == row && subset >> (slot % 4) & 1 == 0)
+            })
+        };
+        (1..=64).contains(&edges.len().max(triangles.len())).then(|| Self {
+            all: sets(&|_| true),
+            by_row: (0..offsets.div_ceil(4) as u32).map(row).collect(),
+        })
     }
 }

@@ -2,14 +2,16 @@
 
 mod dependents;
 mod fan;
+mod fitting;
 mod mesh;
 mod stencils;
 mod update;
 
 use std::sync::Arc;
 
-pub(crate) use self::dependents::Dependents;
-pub(crate) use self::fan::{Fan, ROW};
+pub(crate) use self::dependents::{Dependents, QUIVER};
+pub(crate) use self::fan::Fan;
+pub(crate) use self::mesh::Mesh;
 pub(crate) use self::stencils::{Assignment, Stencils};
 pub(crate) use self::update::{Choice, Site};
 use crate::problem::Domain;
@@ -20,10 +22,12 @@ pub(crate) struct Equations<const D: usize> {
     pub(crate) stencils: Stencils<D>,
     /// Whether a step pays for each cell that it crosses, rather than for the updated node's alone.
     pub(crate) is_midpoint: bool,
-    /// Whether a face is left out where its offsets' stretches differ by more than [`MOST_STRETCH`].
-    pub(crate) is_stretch_limited: bool,
+    /// If the stencils are causal, a share of a step by which a node is later than any neighbour that it uses.
+    pub(crate) least_delay: Option<f64>,
 }
 
-/// Stretching one offset of a face `r` times more than another divides its weight by `r`. If the
-/// stencil is not causal, a cycle of nodes would then take `r` times as many rounds to converge.
+/// Where the stencils are not causal, a face is left out if its offsets' stretches differ by more than this.
+///
+/// Stretching one offset `r` times more than another divides its weight by `r`, and a cycle of
+/// nodes would then take `r` times as many rounds to converge.
 pub(crate) const MOST_STRETCH: f64 = 16.0;

@@ -1,16 +1,13 @@
 //! Which stencil each node has. A million nodes have a few hundred distinct ones, each stored once.
 
 use causalmarch_stencil::{Fitter, Stencil};
-use rustc_hash::FxHashMap;
 
 use super::fan::{Fan, FanMaker, Link};
+use super::fitting::Fitted;
 use crate::Error;
 use crate::grid::Cell;
 use crate::memory::{PIECE, map_pieces, zeroed};
-use crate::problem::{Domain, Local};
-
-/// Refined 3D stencils are large, so a piece of the grid may have only this many distinct ones.
-const MOST_REFINED: usize = PIECE / 16;
+use crate::problem::Domain;
 
 /// A node's fan, and whether a wall, the border or the seam of a periodic axis lies within that fan's reach.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -19,8 +16,11 @@ pub(crate) struct Assignment(pub(crate) u32);
 impl Assignment {
     pub(crate) const WALL: Self = Self(u32::MAX);
 
-    #[inline]
+    #[inline(always)]
     fn new<const D: usize>(domain: &Domain<D>, cell: Cell<D>, fan: u32, reach: Cell<D>) -> Self {
+        if !domain.has_walls && !domain.grid.is_near_end(cell, reach) {
+            return Self(fan << 3);
+        }
         let is_near_wall = domain.is_near_wall(cell, reach);
         let is_hemmed = is_near_wall || domain.grid.is_near_border(cell, reach);
         let is_near_seam = domain.grid.is_near_seam(cell, reach);
@@ -54,12 +54,6 @@ impl Assignment {
     pub(crate) fn is_near_seam(self) -> bool {
         self.0 & 4 == 4
     }
-
-    /// Whether none of the three lies within reach.
-    #[inline]
-    pub(crate) fn is_free(self) -> bool {
-        self.0 & 7 == 0
-    }
 }
 
 /// The stencils of a problem.
@@ -68,8 +62,6 @@ pub(crate) struct Stencils<const D: usize> {
     pub(crate) links: Vec<Link<D>>,
     /// The [`Assignment`] of each node. Empty where one short stencil serves all and nothing needs the list.
     pub(crate) assignments: Vec<u32>,
-    /// The most partners, or triangles, that any spoke has.
-    pub(crate) most_faces: usize,
 }
 
 impl<const D: usize> Stencils<D> {
@@ -85,25 +77,10 @@ impl<const D: usize> Stencils<D> {
 
     /// A stencil fitted to each node's profile, and whether all of them are causal.
     pub(crate) fn fitted(domain: &Domain<D>) -> Result<(Self, bool), Error> {
-        // Each piece numbers its own signatures. Merging them in order keeps the numbers the same
-        // whatever the threads did.
-        let mut local_numbers = zeroed(domain.grid.len());
-        let pieces =
-            map_pieces(&mut local_numbers, 1, |first, piece| fit_piece(domain, first, piece));
-        let pieces = pieces.into_iter().collect::<Result<Vec<_>, _>>()?;
-        let mut catalogue = Catalogue::default();
-        let renumbered: Vec<Vec<u32>> = pieces
-            .iter()
-            .map(|(piece, _)| {
-                piece.signatures.iter().map(|signature| catalogue.number(signature)).collect()
-            })
-            .collect();
-        let stencils =
-            Self::of(catalogue.signatures.iter().map(|signature| Fitter::stencil(signature)))
-                .assign(domain, local_numbers, |node, local| {
-                    renumbered[node / PIECE][local as usize]
-                });
-        Ok((stencils, pieces.iter().all(|&(_, is_causal)| is_causal)))
+        let Fitted { signatures, local_numbers, renumbered, are_causal } = Fitted::new(domain)?;
+        let stencils = Self::of(signatures.iter().map(|signature| Fitter::stencil(signature)))
+            .assign(domain, local_numbers, |node, local| renumbered[node / PIECE][local as usize]);
+        Ok((stencils, are_causal))
     }
 
     /// The offsets of each simplex of a fan.
@@ -132,7 +109,7 @@ impl<const D: usize> Stencils<D> {
     fn of(stencils: impl IntoIterator<Item = Stencil<D>>) -> Self {
         let mut maker = FanMaker::default();
         let fans = stencils.into_iter().map(|stencil| maker.fan(&stencil)).collect();
-        Self { fans, links: maker.links, assignments: Vec::new(), most_faces: maker.most_faces }
+        Self { fans, links: maker.links, assignments: Vec::new() }
     }
 
     /// Turns `values` into assignments; `fan_of` gives an open node's fan from its value.
@@ -144,71 +121,15 @@ impl<const D: usize> Stencils<D> {
     ) -> Self {
         domain.index_walls();
         map_pieces(&mut values, 1, |first, piece| {
-            for (node, value) in (first..).zip(piece) {
+            for ((node, value), cell) in (first..).zip(piece).zip(domain.grid.cells_from(first)) {
                 *value = if domain.has_walls && domain.medium.is_wall(node) {
                     Assignment::WALL.0
                 } else {
                     let fan = fan_of(node, *value);
-                    Assignment::new(
-                        domain,
-                        domain.grid.cell(node),
-                        fan,
-                        self.fans[fan as usize].reach,
-                    )
-                    .0
+                    Assignment::new(domain, cell, fan, self.fans[fan as usize].reach).0
                 };
             }
         });
         Self { assignments: values, ..self }
     }
-}
-
-/// Distinct signatures, numbered in order of appearance.
-#[derive(Default)]
-struct Catalogue<const D: usize> {
-    signatures: Vec<Vec<[i32; D]>>,
-    numbers: FxHashMap<Vec<[i32; D]>, u32>,
-    last: u32,
-    refined: usize,
-}
-
-impl<const D: usize> Catalogue<D> {
-    #[inline]
-    fn number(&mut self, signature: &[[i32; D]]) -> u32 {
-        if self.signatures.get(self.last as usize).is_none_or(|last| last != signature) {
-            self.last = self.numbers.get(signature).copied().unwrap_or_else(|| {
-                self.numbers.insert(signature.into(), self.signatures.len() as u32);
-                self.refined += usize::from(Fitter::is_refined(signature));
-                self.signatures.push(signature.into());
-                self.signatures.len() as u32 - 1
-            });
-        }
-        self.last
-    }
-}
-
-/// Fits the open nodes from `first` on, writes the number of each one's signature, and says whether all are causal.
-fn fit_piece<const D: usize>(
-    domain: &Domain<D>,
-    first: usize,
-    numbers: &mut [u32],
-) -> Result<(Catalogue<D>, bool), Error> {
-    let (mut fitter, mut catalogue, medium) =
-        (Fitter::default(), Catalogue::default(), &domain.medium);
-    let mut last = None;
-    for (node, number) in (first..).zip(numbers).filter(|&(node, _)| !medium.is_wall(node)) {
-        if last.replace(node).is_none_or(|last| medium.ratio(node, last).is_none()) {
-            let signature = match medium.profile(node) {
-                Local::Ellipsoid(ellipsoid) => fitter.fit(&ellipsoid),
-                Local::Convex(profile) => fitter.fit_any(&profile),
-            };
-            let refusal = |cause| Error::Anisotropy { node: domain.grid.index(node).into(), cause };
-            catalogue.number(signature.map_err(refusal)?);
-            if catalogue.refined == MOST_REFINED {
-                fitter.stop_refining();
-            }
-        }
-        *number = catalogue.last;
-    }
-    Ok((catalogue, fitter.were_all_causal()))
 }

@@ -15,18 +15,21 @@ use causalmarch_update::scalar::{self, Minimum, Vertex};
 
 use super::fan::Fan;
 use super::{Equations, MOST_STRETCH};
+use crate::driver::known_time;
 use crate::grid::{Cell, shifted};
 use crate::problem::Local;
 
 /// An open node, about to be updated.
 pub(crate) struct Site<'a, const D: usize> {
     equations: &'a Equations<D>,
+    node: usize,
     cell: Cell<D>,
     sign: isize,
     profile: Local<'a, D>,
     fan: &'a Fan<D>,
     links: &'a [u32],
     is_near_wall: bool,
+    is_near_end: bool,
 }
 
 /// The least time over some faces, and where it is reached.
@@ -66,6 +69,16 @@ struct Leg<const D: usize> {
 }
 
 impl<const D: usize> Equations<D> {
+    /// The least of a node's label and its time from the known ones around it.
+    #[inline(never)]
+    pub(crate) fn update(&self, node: usize, sign: isize, labels: &[f64]) -> f64 {
+        let own = labels[node].abs();
+        if self.domain.medium.is_wall(node) {
+            return own;
+        }
+        self.site(node, sign).update(own, &|other| known_time(labels[other])).time
+    }
+
     /// `sign` is that of the [`Direction`](crate::Direction).
     #[inline]
     pub(crate) fn site(&self, node: usize, sign: isize) -> Site<'_, D> {
@@ -74,7 +87,9 @@ impl<const D: usize> Equations<D> {
         let fan = &self.stencils.fans[assignment.fan()];
         Site {
             equations: self,
+            node,
             cell,
+            is_near_end: self.domain.grid.is_near_end(cell, fan.reach),
             sign,
             profile: self.domain.medium.profile(node),
             fan,
@@ -88,15 +103,44 @@ impl<const D: usize> Site<'_, D> {
     /// The least of `bound` and the times over the whole stencil. `times` gives infinity for a node
     /// that may not be used.
     pub(crate) fn update(&self, bound: f64, times: &impl Fn(usize) -> f64) -> Choice<D> {
+        // A leg is of no use to a causal face if its neighbour is too late to beat the best time.
+        let share = self.equations.least_delay.unwrap_or(f64::NEG_INFINITY);
+        let (mut best, last) =
+            (Choice::none(bound), if share < 0.0 { f64::INFINITY } else { bound });
+        let times = |node| Some(times(node)).filter(|&time| time < last).unwrap_or(f64::INFINITY);
+        let legs: Vec<_> = (0..self.links.len()).map(|slot| self.leg(slot, &times)).collect();
+        for &leg in legs.iter().flatten() {
+            if leg.time + leg.cost < best.time {
+                best = Choice::of([leg], Minimum { time: leg.time + leg.cost, weights: [1.0] });
+            }
+        }
         // Each face is left to its lowest slot.
-        (0..self.links.len())
-            .fold(Choice::none(bound), |best, slot| self.improve(best, slot, slot, times))
+        for own in legs.iter().flatten() {
+            let useful = |slot: u32, best: f64| {
+                legs[slot as usize]
+                    .filter(|leg| leg.slot >= own.slot && leg.time + share * leg.cost <= best)
+            };
+            let Some(own) = useful(own.slot as u32, best.time) else { continue };
+            let spoke = self.fan.mesh.spoke(own.slot);
+            for &[second, third] in spoke.triangles {
+                if let Some(second) = useful(spoke.partners[second as usize], best.time)
+                    && let Some(third) = useful(spoke.partners[third as usize], best.time)
+                {
+                    best = self.face(best, [own, second, third], scalar::triangle);
+                }
+            }
+            for &other in spoke.partners {
+                if let Some(other) = useful(other, best.time) {
+                    best = self.face(best, [own, other], scalar::edge);
+                }
+            }
+        }
+        best
     }
 
-    /// The least of `bound` and the times over the faces that hold `link`, if the site has it.
-    pub(crate) fn update_from(&self, link: u32, bound: f64, times: &impl Fn(usize) -> f64) -> f64 {
-        let slot = self.links.iter().position(|&own| own == link);
-        slot.map_or(bound, |slot| self.improve(Choice::none(bound), slot, 0, times).time)
+    /// The time of the step along `link`, if the site has it and no wall blocks it.
+    pub(crate) fn cost(&self, link: u32) -> Option<f64> {
+        Some(self.leg(self.links.iter().position(|&own| own == link)?, &|_| 0.0)?.cost)
     }
 
     /// The slot and the neighbour of each step that can be taken, and the time that it gives.
@@ -121,36 +165,17 @@ impl<const D: usize> Site<'_, D> {
 
     #[inline]
     pub(crate) fn neighbour(&self, slot: usize) -> Option<usize> {
-        self.equations.domain.grid.node(shifted(self.cell, 1, self.offset(slot)))
+        self.node_at(self.equations.stencils.links[self.links[slot] as usize].offset)
     }
 
-    /// Lowers `best` by the faces that `slot` spans with its partners from `first_partner` on.
-    fn improve(
-        &self,
-        mut best: Choice<D>,
-        slot: usize,
-        first_partner: usize,
-        times: &impl Fn(usize) -> f64,
-    ) -> Choice<D> {
-        let Some(own) = self.leg(slot, times) else { return best };
-        if own.time + own.cost < best.time {
-            best = Choice::of([own], Minimum { time: own.time + own.cost, weights: [1.0] });
+    /// The node that an offset within reach leads to.
+    #[inline(always)]
+    fn node_at(&self, offset: Cell<D>) -> Option<usize> {
+        let grid = &self.equations.domain.grid;
+        match self.is_near_end {
+            true => grid.node(shifted(self.cell, self.sign, offset)),
+            false => Some(self.node.wrapping_add_signed(self.sign * grid.stride(offset))),
         }
-        let spoke = self.fan.mesh.spoke(slot);
-        let partner = |slot: u32| {
-            if slot as usize >= first_partner { self.leg(slot as usize, times) } else { None }
-        };
-        for other in spoke.partners.iter().filter_map(|&slot| partner(slot)) {
-            best = self.face(best, [own, other], scalar::edge);
-        }
-        for &[second, third] in spoke.triangles {
-            if let Some(second) = partner(spoke.partners[second as usize])
-                && let Some(third) = partner(spoke.partners[third as usize])
-            {
-                best = self.face(best, [own, second, third], scalar::triangle);
-            }
-        }
-        best
     }
 
     /// Lowers `best` by the interior of one face, unless a wall lies in the way.
@@ -158,16 +183,14 @@ impl<const D: usize> Site<'_, D> {
     fn face<const N: usize>(
         &self,
         best: Choice<D>,
-        mut legs: [Leg<D>; N],
+        legs: [Leg<D>; N],
         closed_form: impl Fn([Vertex<D>; N]) -> Option<Minimum<N>>,
     ) -> Choice<D> {
         let is_lopsided =
             || legs.iter().any(|a| legs.iter().any(|b| a.stretch > MOST_STRETCH * b.stretch));
-        if self.equations.is_stretch_limited && is_lopsided() {
+        if self.equations.least_delay.is_none() && is_lopsided() {
             return best;
         }
-        // The face is then computed alike whichever neighbour was settled last.
-        legs.sort_unstable_by_key(|leg| leg.slot);
         let minimum = self.profile.face(
             legs.map(|leg| leg.step),
             legs.map(|leg| leg.time),
@@ -188,18 +211,21 @@ impl<const D: usize> Site<'_, D> {
         let time = self.neighbour(slot).map(times).filter(|time| time.is_finite())?;
         let Equations { domain, stencils, is_midpoint, .. } = self.equations;
         let link = &stencils.links[self.links[slot] as usize];
-        let cells =
-            link.cells.iter().map(|&(cell, share)| (shifted(self.cell, self.sign, cell), share));
-        if self.is_near_wall && !domain.is_passable(cells.clone().map(|(cell, _)| cell)) {
-            return None;
-        }
         let nodal = self.profile.gauge(link.step);
-        let mut cost = nodal;
-        if *is_midpoint {
-            cost *= link.cells[0].1;
-            for (cell, share) in cells.skip(1) {
-                cost += share * domain.medium.gauge(domain.grid.node(cell)?, link.step);
+        let mut cost = if *is_midpoint { nodal * link.cells[0].1 } else { nodal };
+        for &(cell, share) in link.cells[1..].iter().filter(|_| *is_midpoint || self.is_near_wall) {
+            let node = self
+                .node_at(cell)
+                .filter(|&node| !(self.is_near_wall && domain.medium.is_wall(node)))?;
+            if *is_midpoint {
+                cost += share * domain.medium.gauge(node, link.step);
             }
+        }
+        let is_sealed = |&[from, to]: &[Cell<D>; 2]| {
+            domain.is_sealed(shifted(self.cell, self.sign, from), shifted(self.cell, self.sign, to))
+        };
+        if self.is_near_wall && link.contacts.iter().any(is_sealed) {
+            return None;
         }
         let stretch = cost / nodal;
         Some(Leg { slot, step: link.step.map(|length| length * stretch), stretch, cost, time })

@@ -21,7 +21,7 @@ use crate::{Certificate, Direction, Error, Options, Problem, Solution, Sources, 
 /// A clone shares the stencils, so each thread can have its own solver for next to nothing.
 pub struct Solver<const D: usize> {
     plan: Arc<Plan<D>>,
-    dial: Dial,
+    dial: Dial<D>,
 }
 
 impl<const D: usize> Solver<D> {

@@ -15,11 +15,9 @@ pub(super) struct Plan<const D: usize> {
     pub(super) method: Method,
     /// δ, if this is a single pass.
     pub(super) single_pass: Option<f64>,
-    /// If the stencils are causal, a share of a step by which a node is later than any neighbour that it uses.
-    pub(super) least_delay: Option<f64>,
     certificate: OnceLock<Certificate<D>>,
     /// For each direction that has been solved.
-    operators: [OnceLock<Box<dyn Operator>>; 2],
+    operators: [OnceLock<Box<dyn Operator<D>>>; 2],
 }
 
 impl<const D: usize> Plan<D> {
@@ -55,7 +53,7 @@ impl<const D: usize> Plan<D> {
             domain,
             stencils,
             is_midpoint: scheme != Scheme::Nodal,
-            is_stretch_limited: false,
+            least_delay: known_delay,
         };
         let certificate = OnceLock::new();
         let certify = || certificate.get_or_init(|| Certificate::new(&equations));
@@ -64,13 +62,12 @@ impl<const D: usize> Plan<D> {
             method = Method::Dijkstra;
         }
         let least_delay = known_delay.or_else(|| certify().is_causal().then_some(0.0));
-        equations.is_stretch_limited = least_delay.is_none();
+        equations.least_delay = least_delay;
         Ok(Self {
             equations: Arc::new(equations),
             scheme,
             method,
             single_pass,
-            least_delay,
             certificate,
             operators: Default::default(),
         })
@@ -80,15 +77,15 @@ impl<const D: usize> Plan<D> {
         once(&self.certificate, || Certificate::new(&self.equations))
     }
 
-    pub(super) fn operator(&self, direction: Direction) -> &dyn Operator {
+    pub(super) fn operator(&self, direction: Direction) -> &dyn Operator<D> {
         let (equations, sign) = (Arc::clone(&self.equations), direction.sign());
         &**once(&self.operators[direction as usize], || {
             if equations.stencils.assignments.is_empty() {
                 Box::new(Compact::new(equations))
             } else if matches!(equations.domain.medium, Medium::Convex(_)) {
-                Box::new(Plain::new(equations, sign, self.least_delay.is_some()))
+                Box::new(Plain::new(equations, sign))
             } else {
-                Box::new(General::new(equations, sign, self.least_delay))
+                Box::new(General::new(equations, sign))
             }
         })
     }

@@ -3,8 +3,8 @@
 use std::sync::{Arc, OnceLock};
 
 use super::Solver;
-use crate::driver::{self, Labels, March, Pacing};
-use crate::memory::{map_pieces, share, zeroed};
+use crate::driver::{self, Sown};
+use crate::memory::{map_pieces, zeroed};
 use crate::scheme::Dependents;
 use crate::second_order::refine;
 use crate::sources::{Seed, Seeds};
@@ -54,7 +54,6 @@ impl<const D: usize> Solver<D> {
         Ok(Solution {
             equations: Arc::clone(equations),
             direction,
-            is_causal: plan.least_delay.is_some(),
             times,
             seeds,
             first_seeds: OnceLock::new(),
@@ -83,31 +82,29 @@ impl<const D: usize> Solver<D> {
         // Second order moves times back across the horizon, by much less than this share.
         let overrun = if plan.scheme == Scheme::SecondOrder { 0.25 } else { 0.0 };
         let mut horizon = watch.horizon.since(epoch, first, overrun);
-        let (labels, mut has_stopped) = (Labels(share(times)), false);
-        let may_reopen = plan.single_pass.is_none();
-        let march = March { labels, seeds: &seeds, fixed, may_reopen };
+        let (sown, mut has_stopped) = (Sown { seeds: &seeds, fixed }, false);
         // Without causality, no time is final before the end.
-        let mut goes_on = |settled, front| {
-            has_stopped = plan.least_delay.is_some() && horizon.is_passed(front, labels);
+        let mut goes_on = |settled, front, labels: &[f64]| {
+            has_stopped = equations.least_delay.is_some() && horizon.is_passed(front, labels);
             watch.advance(settled).map(|()| !has_stopped)
         };
-        let report = match plan.method {
-            Method::Iterate => {
+        let report = match (plan.method, plan.single_pass) {
+            (Method::Iterate, _) => {
                 let dependents = Dependents::new(equations, direction.sign());
-                driver::iterate(&march, equations, &dependents, direction.sign(), &mut goes_on)
+                driver::iterate(sown, times, equations, &dependents, direction.sign(), &mut goes_on)
             }
-            Method::Dijkstra => driver::dijkstra(&march, plan.operator(direction), &mut goes_on),
-            Method::Dial => {
-                let pacing = plan
-                    .single_pass
-                    .map_or(Pacing::adaptive(plan.least_delay.is_some()), Pacing::fixed);
-                self.dial.run(
-                    &march,
-                    plan.operator(direction),
-                    pacing,
-                    &equations.domain.grid.shape(),
-                    &mut goes_on,
-                )
+            (Method::Dijkstra, delta) => driver::dijkstra(
+                sown,
+                times,
+                plan.operator(direction),
+                delta.is_none(),
+                &mut goes_on,
+            ),
+            (Method::Dial, Some(delta)) => {
+                driver::single_pass(sown, times, plan.operator(direction), delta, &mut goes_on)
+            }
+            (Method::Dial, None) => {
+                self.dial.run(sown, times, plan.operator(direction), equations, &mut goes_on)
             }
         }?;
 

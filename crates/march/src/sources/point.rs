@@ -45,12 +45,12 @@ impl<const D: usize> PointSource<D> {
         if seen.is_empty() { Err(self.on_wall(domain, position)) } else { Ok(seen) }
     }
 
-    /// The times of the other nodes within `radius` to which the line meets no wall and no fixed node.
+    /// The times of the other nodes among `cells` to which the line meets no wall and no fixed node.
     pub(super) fn ball(
         &self,
         domain: &Domain<D>,
         sign: isize,
-        radius: f64,
+        cells: impl Iterator<Item = Cell<D>>,
         fixed: &NodeSet,
     ) -> impl Iterator<Item = (usize, f64)> {
         let is_own = |cell: Cell<D>| {
@@ -59,14 +59,12 @@ impl<const D: usize> PointSource<D> {
         let is_free = move |cell| {
             is_own(cell) || domain.grid.node(cell).is_some_and(|node| !fixed.contains(node))
         };
-        self.cells_within(domain, radius).filter(move |&cell| !is_own(cell)).filter_map(
-            move |cell| {
-                Some((
-                    domain.open_node(cell)?,
-                    self.start + domain.line_time(sign, self.place, place_of(cell), is_free)?,
-                ))
-            },
-        )
+        cells.filter(move |&cell| !is_own(cell)).filter_map(move |cell| {
+            Some((
+                domain.open_node(cell)?,
+                self.start + domain.line_time(sign, self.place, place_of(cell), is_free)?,
+            ))
+        })
     }
 
     /// The cells of the grid within `radius`. On a periodic axis they are the nearest images.

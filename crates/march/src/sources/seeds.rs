@@ -10,6 +10,9 @@ use crate::memory::{PIECE, map_ranges};
 use crate::problem::Domain;
 use crate::scheme::Equations;
 
+/// The start-up of point sources is split into at least this many tasks.
+const SLICES: usize = 4;
+
 /// A time offered to a node before the march.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Seed {
@@ -110,13 +113,23 @@ impl<const D: usize> Seeds<D> {
     pub(crate) fn start_up(&mut self, domain: &Domain<D>, sign: isize) {
         let radius = start_up_radius(D, domain.grid.len(), self.points().count());
         let points: Vec<_> = self.points().collect();
-        let ball = |&(source, point): &(u32, &PointSource<D>)| -> Vec<_> {
-            let ball = point.ball(domain, sign, radius, &self.fixed);
-            ball.map(|(node, time)| Seed { node: node as u32, source, time }).collect()
+        // One source's ball is work enough to share too, so each is dealt out in slices.
+        let is_large = domain.grid.len() > PIECE;
+        let slices = if is_large { SLICES.div_ceil(points.len().max(1)) } else { 1 };
+        let slice = |task: usize| {
+            let (source, point) = points[task / slices];
+            let cells = point.cells_within(domain, radius).skip(task % slices).step_by(slices);
+            point.ball(domain, sign, cells, &self.fixed).map(move |(node, time)| Seed {
+                node: node as u32,
+                source,
+                time,
+            })
         };
-        let balls: Vec<_> = match points.len() > 1 && domain.grid.len() > PIECE {
-            true => points.par_iter().flat_map_iter(ball).collect(),
-            false => points.iter().flat_map(ball).collect(),
+        let tasks = 0..points.len() * slices;
+        let balls: Vec<_> = if is_large {
+            tasks.into_par_iter().flat_map_iter(slice).collect()
+        } else {
+            tasks.flat_map(slice).collect()
         };
         self.list.extend(balls);
     }

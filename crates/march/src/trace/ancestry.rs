@@ -77,7 +77,7 @@ impl<const D: usize> Ancestry<D> {
             roots,
             order: order.into_iter().map(|(_, node)| node).collect(),
             parents,
-            is_acyclic: solution.is_causal,
+            is_acyclic: solution.equations.least_delay.is_some(),
         }
     }
 

@@ -21,7 +21,8 @@ impl<const D: usize> Solution<D> {
 
     /// The face and the weights that give a reached node its time, unless that is a seed's.
     fn choice(&self, node: usize) -> Choice<D> {
-        let last = if self.is_causal { self.times[node] } else { f64::INFINITY };
+        let last =
+            if self.equations.least_delay.is_some() { self.times[node] } else { f64::INFINITY };
         self.site(node).update(f64::INFINITY, &|other| {
             if self.times[other] < last { self.times[other] } else { f64::INFINITY }
         })

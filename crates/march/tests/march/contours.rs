@@ -1,6 +1,7 @@
 //! Level sets: distances, bands and extensions.
 
 use causalmarch_march::*;
+use causalmarch_stencil::Factored;
 use ndarray::{Dim, Dimension};
 
 use crate::models::*;

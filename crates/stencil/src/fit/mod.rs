@@ -2,9 +2,11 @@
 
 mod plane;
 mod probe;
+mod repeat;
 mod space;
 
 use self::probe::Probing;
+pub use self::repeat::Repeat;
 use crate::{Ellipsoid, Profile, Stencil, StencilError};
 
 /// The longest component that a fitted offset may have.
@@ -14,12 +16,12 @@ const REACH: i32 = 4096;
 ///
 /// A fit is first a *signature*: a short list that is cheap to compare and to hash. Media have
 /// few distinct stencils, so only a new signature needs to be turned into a [`Stencil`].
-#[doc(hidden)]
 #[derive(Clone, Debug, Default)]
 pub struct Fitter<const D: usize> {
     signature: Vec<[i32; D]>,
     surface: space::Surface<D>,
     has_failed: bool,
+    is_whole_ring: bool,
 }
 
 impl<const D: usize> Fitter<D> {
@@ -41,6 +43,12 @@ impl<const D: usize> Fitter<D> {
     /// The profile is too elongated.
     pub fn fit_any(&mut self, profile: &dyn Profile<D>) -> Result<&[[i32; D]], StencilError> {
         self.fit_by(&profile)
+    }
+
+    /// A quick test of whether `N` more ellipses have the last signature, if there is one.
+    #[inline(always)]
+    pub fn repeat<const N: usize>(&self) -> Option<Repeat<D, N>> {
+        if self.is_whole_ring { Some(Repeat::new(&self.signature)) } else { None }
     }
 
     /// Whether every fit so far was causal. In 3D, refinement gives up at a sensible size.
@@ -67,7 +75,8 @@ impl<const D: usize> Fitter<D> {
     fn fit_by(&mut self, profile: &impl Probing<D>) -> Result<&[[i32; D]], StencilError> {
         self.signature.clear();
         if D == 2 {
-            plane::fit(profile, &mut self.signature)?;
+            self.is_whole_ring = false;
+            self.is_whole_ring = plane::fit(profile, &mut self.signature)?;
         } else {
             self.has_failed |= !self.surface.fit(profile, &mut self.signature)?;
         }

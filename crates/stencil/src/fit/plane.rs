@@ -19,15 +19,16 @@ use crate::{Stencil, StencilError};
 pub(super) const ACUTENESS: f64 = 0.49;
 
 /// A ring with more points than this is thinned.
-const CROWD: usize = 32;
+pub(super) const CROWD: usize = 32;
 
 const AXES: [[i32; 3]; 4] = [[1, 0, 0], [0, 1, 0], [-1, 0, 0], [0, -1, 0]];
 
+/// Returns whether the ring is whole, rather than thinned.
 #[inline]
 pub(super) fn fit<P: Probing<D>, const D: usize>(
     profile: &P,
     ring: &mut Vec<[i32; D]>,
-) -> Result<(), StencilError> {
+) -> Result<bool, StencilError> {
     let axis = |i: usize| profile.probe(from_fn(|k| AXES[i % 4][k]));
     let mut near = axis(0);
     for quadrant in 0..if profile.is_quadratic() { 2 } else { 4 } {
@@ -38,10 +39,11 @@ pub(super) fn fit<P: Probing<D>, const D: usize>(
     for i in 0..if profile.is_quadratic() { ring.len() } else { 0 } {
         ring.push(ring[i].map(|length| -length));
     }
-    if ring.len() > CROWD {
+    let is_whole = ring.len() <= CROWD;
+    if !is_whole {
         thin(profile, ring);
     }
-    Ok(())
+    Ok(is_whole)
 }
 
 /// Appends the offsets from `near` up to `far`.

@@ -1,6 +1,6 @@
 //! The angle between two offsets, as a profile sees it.
 
-use crate::{Ellipsoid, Profile};
+use crate::{Ellipsoid, Factored, Profile};
 
 /// What the tests need to know of one offset.
 #[derive(Clone, Copy, Debug)]

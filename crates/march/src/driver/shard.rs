@@ -1,0 +1,205 @@
+//! One thread's part of Dial's method.
+
+use causalmarch_queue::BucketQueue;
+
+use super::labels::{SharedLabels, is_known_before};
+use super::pacing::{Bucket, Tally};
+use super::post::{Bag, Call, Post};
+use super::territory::Territories;
+use super::{Sown, WORTH_REOPENING};
+use crate::operator::{News, Operator, Scratch, Timing};
+
+/// A thread's share of a bucket is worth sorting if it has this many nodes, into at most this many bins.
+const WORTH_SORTING: usize = 256;
+const MOST_BINS: usize = 4096;
+
+#[derive(Default)]
+#[repr(align(128))]
+pub(super) struct Shard<const D: usize> {
+    owner: usize,
+    queue: BucketQueue,
+    /// The nodes of this round: those to update, and then those that have a new time.
+    nodes: Vec<u32>,
+    times: Vec<f64>,
+    /// The known nodes that were called. They are the last of those to update.
+    recalled: Vec<u32>,
+    sorted: Vec<u32>,
+    bin_ends: Vec<u32>,
+    post: Post,
+    scratch: Scratch<D>,
+    pub(super) tally: Tally,
+}
+
+impl<const D: usize> Shard<D> {
+    /// Starts a march, with the seeds as the news.
+    pub(super) fn sow(
+        shards: &mut [Self],
+        sown: Sown<'_>,
+        labels: &mut [f64],
+        territories: Territories,
+    ) {
+        for (owner, shard) in shards.iter_mut().enumerate() {
+            shard.owner = owner;
+            shard.queue.clear();
+            shard.nodes.clear();
+        }
+        for seed in sown.seeds {
+            let label = &mut labels[seed.node as usize];
+            if *label == f64::INFINITY {
+                shards[territories.owner(seed.node)].nodes.push(seed.node);
+            }
+            *label = label.min(seed.time.abs());
+        }
+        for shard in shards {
+            shard.sort(labels.len());
+            shard.times.clear();
+            shard.times.extend(shard.nodes.iter().map(|&node| labels[node as usize]));
+            shard.tally = Tally { reached: shard.nodes.len(), ..Tally::default() };
+        }
+    }
+
+    /// The number of nodes to update.
+    pub(super) fn load(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// A bound below the keys of the waiting nodes.
+    pub(super) fn lower_bound(&self) -> f64 {
+        self.queue.lower_bound().unwrap_or(f64::INFINITY)
+    }
+
+    /// Makes the new times known.
+    pub(super) fn publish(&mut self, labels: SharedLabels<'_>) {
+        let mut earliest = f64::INFINITY.to_bits();
+        for (&node, &time) in self.nodes.iter().zip(&self.times) {
+            labels.set(node, time);
+            earliest = earliest.min(time.to_bits());
+        }
+        (self.tally.news, self.tally.earliest) = (self.nodes.len(), f64::from_bits(earliest));
+    }
+
+    /// Calls the readers of the new times.
+    pub(super) fn call(
+        &mut self,
+        operator: &dyn Operator<D>,
+        labels: &[f64],
+        territories: Territories,
+    ) {
+        self.post.reset(territories, self.owner);
+        let news = News { nodes: &self.nodes, times: &self.times };
+        self.tally.steps = operator.call(news, labels, Timing::Patient, &mut self.post);
+    }
+
+    /// Hands over the calls to each thread.
+    pub(super) fn post(&mut self, sent: &mut [Bag]) {
+        self.post.bags.swap_with_slice(sent);
+    }
+
+    /// Answers the calls, and takes the nodes that are due. `mail` holds the calls by sender, then receiver.
+    pub(super) fn take(
+        &mut self,
+        sown: Sown<'_>,
+        labels: SharedLabels<'_>,
+        mail: &[Bag],
+        bucket: Bucket,
+    ) {
+        self.recalled.clear();
+        for bag in mail.iter().skip(self.owner).step_by(self.post.bags.len()) {
+            answer(&bag.0, labels, &mut self.queue, &mut self.recalled);
+        }
+        self.recalled.retain(|&node| !sown.is_fixed(node as usize));
+        self.recalled.sort_unstable();
+        self.recalled.dedup();
+
+        self.nodes.clear();
+        self.queue.take_bucket([bucket.floor, bucket.end], bucket.width, &mut self.nodes);
+        self.sort(labels.len());
+        self.tally = Tally::default();
+        if bucket.has_jumped {
+            let keys = self
+                .nodes
+                .iter()
+                .map(|&node| -labels.get(node))
+                .filter(|key| (0.0..bucket.end).contains(key));
+            self.tally.least_key = keys.fold(f64::INFINITY, f64::min);
+        }
+        // Some entries are stale, at random, so they are dropped without a branch.
+        let (nodes, mut count) = (&mut self.nodes[..], 0);
+        for i in 0..nodes.len() {
+            let node = nodes[i];
+            nodes[count.min(i)] = node;
+            count += usize::from(labels.take(node, bucket.end));
+        }
+        self.nodes.truncate(count);
+        self.nodes.extend(&self.recalled);
+    }
+
+    /// Computes the times of the nodes that were taken, and keeps those that are news.
+    pub(super) fn update(&mut self, operator: &dyn Operator<D>, labels: &[f64], bucket: Bucket) {
+        self.times.resize(self.nodes.len(), 0.0);
+        let (nodes, times) = (&mut self.nodes[..], &mut self.times[..]);
+        operator.update(nodes, labels, times, &mut self.scratch);
+
+        // A first time is news unless it is infinite or not wanted, which is rare.
+        let firsts = nodes.len() - self.recalled.len();
+        let is_all_news =
+            times[..firsts].iter().fold(true, |all, &time| all & (time < bucket.ceiling));
+        let mut count = if is_all_news { firsts } else { 0 };
+        let (mut reached, mut reopened) = (count, 0);
+        for i in count..nodes.len() {
+            let (node, time, old) = (nodes[i], times[i], labels[nodes[i] as usize]);
+            let is_settled = old < bucket.passed;
+            let is_news = (time < old * if is_settled { WORTH_REOPENING } else { 1.0 })
+                & (time < bucket.ceiling);
+            (nodes[count], times[count]) = (node, time);
+            count += usize::from(is_news);
+            reached += usize::from(is_news & (i < firsts));
+            reopened += usize::from(is_news & is_settled);
+        }
+        self.tally = Tally { updates: nodes.len(), reached, reopened, ..self.tally };
+        self.nodes.truncate(count);
+        self.times.truncate(count);
+    }
+
+    /// Brings nearby nodes together, by one pass of a counting sort, so that they share cache lines.
+    fn sort(&mut self, grid: usize) {
+        if self.nodes.len() < WORTH_SORTING {
+            return;
+        }
+        let bins = (self.nodes.len() / 8).next_power_of_two().min(MOST_BINS);
+        let shift = (grid.next_power_of_two() / bins).max(1).ilog2();
+        self.bin_ends.resize(MOST_BINS, 0);
+
+        self.sorted.resize(self.nodes.len(), 0);
+        let (bin_ends, sorted) = (&mut self.bin_ends[..MOST_BINS], &mut self.sorted[..]);
+        let bin = |node: u32| (node >> shift) as usize % MOST_BINS;
+        bin_ends[..bins].fill(0);
+        self.nodes.iter().for_each(|&node| bin_ends[bin(node)] += 1);
+        bin_ends[..bins].iter_mut().fold(0, |before, end| before + std::mem::replace(end, before));
+        for &node in &self.nodes {
+            let end = &mut bin_ends[bin(node)];
+            sorted[*end as usize] = node;
+            *end += 1;
+        }
+        std::mem::swap(&mut self.nodes, &mut self.sorted);
+    }
+}
+
+/// Queues the nodes that have no time, unless they are due already, and lists the others.
+#[inline(never)]
+fn answer(
+    calls: &[Call],
+    labels: SharedLabels<'_>,
+    queue: &mut BucketQueue,
+    recalled: &mut Vec<u32>,
+) {
+    for &Call { node, due } in calls {
+        let label = labels.get(node);
+        if is_known_before(label, f64::INFINITY) {
+            recalled.push(node);
+        } else if due < label.abs() {
+            labels.set(node, -due);
+            queue.push(due, node);
+        }
+    }
+}
