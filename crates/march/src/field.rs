@@ -203,3 +203,19 @@ impl<'a> Reader<'a> {
         self.scalar(node).abs() > 0.0
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use ndarray::{Array3, ShapeBuilder};
+
+    use super::*;
+
+    #[test]
+    fn an_array_in_fortran_order_is_read_where_it_lies() {
+        let array = Array3::from_shape_fn((4, 5, 2).f(), |(i, j, k)| (100 * i + 10 * j + k) as f64);
+        let field = Field::from(&array);
+        let column = field.fit("drift", &Grid::new([4, 5]), &[&[2]]).unwrap();
+        assert_eq!(column.reader().values.as_ptr(), array.as_ptr());
+        assert_eq!(column.reader().at(3 * 5 + 2), [320.0, 321.0]);
+    }
+}

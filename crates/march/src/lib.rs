@@ -1,5 +1,8 @@
 //! Arrival times on a grid.
 //!
+//! This crate is a part of `causalmarch`, which is the crate to depend on. Only what that one
+//! re-exports is supported.
+//!
 //! Data goes one way. A [`Problem`] is a validated medium on a [`Grid`]. A [`Solver`] holds what does
 //! not depend on the sources: stencils, their [`Certificate`], and scratch memory. It turns
 //! [`Sources`] into a [`Solution`]. This crate knows no file.
@@ -26,10 +29,12 @@ mod scheme;
 mod second_order;
 mod segment;
 mod shortcuts;
+pub mod skfmm;
 mod solution;
 mod solver;
 mod sources;
 mod stop;
+mod sweep;
 mod trace;
 
 pub use causalmarch_stencil::{

@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use ndarray::{Array, ArrayView, Dim, Dimension};
 
+use crate::memory::{map_pieces, zeroed};
 use crate::problem::Domain;
 use crate::scheme::Equations;
 use crate::sources::{Origin, Seed, Seeds};
@@ -41,14 +42,17 @@ where
     ///
     /// At speed 1 this is the signed distance to that contour.
     pub fn signed_times(&self) -> Array<f64, Dim<[usize; D]>> {
-        let mut signed = self.times.clone();
-        for origin in &self.seeds.origins {
-            if let Origin::Contour(contour) = origin {
-                for (node, time) in signed.iter_mut().enumerate() {
-                    *time = if contour.negative.contains(node) { -time.abs() } else { *time };
+        let mut signed = zeroed(self.times.len());
+        map_pieces(&mut signed, 1, |first, piece| {
+            piece.copy_from_slice(&self.times[first..][..piece.len()]);
+            for origin in &self.seeds.origins {
+                if let Origin::Contour(contour) = origin {
+                    for (node, time) in (first..).zip(&mut *piece) {
+                        *time = if contour.negative.contains(node) { -time.abs() } else { *time };
+                    }
                 }
             }
-        }
+        });
         self.domain().grid.array(signed)
     }
 }

@@ -100,6 +100,8 @@ pub(crate) enum SourceArgument<'py> {
     Mask(PyReadonlyArrayDyn<'py, f64>),
     Times(PyReadonlyArrayDyn<'py, f64>),
     Contour(PyReadonlyArrayDyn<'py, f64>),
+    /// A contour for `causalmarch.skfmm`, which is the only source of its solve.
+    Skfmm(PyReadonlyArrayDyn<'py, f64>),
     Border,
 }
 
@@ -117,6 +119,7 @@ impl<'py> FromPyObject<'_, 'py> for SourceArgument<'py> {
             "mask" => Self::Mask(values.extract()?),
             "times" => Self::Times(values.extract()?),
             "contour" => Self::Contour(values.extract()?),
+            "skfmm" => Self::Skfmm(values.extract()?),
             "border" => Self::Border,
             other => return Err(invalid(format!("no kind of source is called {other:?}"))),
         })
@@ -133,6 +136,7 @@ impl SourceArgument<'_> {
             Self::Mask(mask) => sources.mask(mask.as_array()),
             Self::Times(times) => sources.times(times.as_array()),
             Self::Contour(field) => sources.contour(field.as_array()),
+            Self::Skfmm(field) => causalmarch_march::skfmm::contour(field.as_array()),
             Self::Border => sources.border(),
         })
     }

@@ -6,6 +6,7 @@ use causalmarch::{Corners, Grid, Method, Options, Problem, Scheme, Solver, Terra
 use pyo3::prelude::*;
 
 use crate::arguments::{ProfileArgument, StencilArgument, choose, invalid, vector};
+use crate::workers::Observer;
 
 /// Arrays on the grid, by keyword.
 pub(crate) type Fields<'a> = Vec<(&'a str, ArrayViewD<'a, f64>)>;
@@ -30,9 +31,13 @@ pub(crate) struct Settings {
 }
 
 impl Settings {
-    pub(crate) fn solver<const D: usize>(&self, fields: Fields<'_>) -> PyResult<Solver<D>> {
+    pub(crate) fn solver<const D: usize>(
+        &self,
+        fields: Fields<'_>,
+        observer: Observer<'_>,
+    ) -> PyResult<Solver<D>> {
         let options = self.options()?;
-        Solver::new(&self.problem(fields)?, options).map_err(invalid)
+        Solver::with_observer(&self.problem(fields)?, options, observer).map_err(invalid)
     }
 
     fn problem<const D: usize>(&self, fields: Fields<'_>) -> PyResult<Problem<D>> {

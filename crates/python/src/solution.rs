@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use causalmarch::ndarray::{Array1, Array2, ArrayD};
+use causalmarch_march::skfmm;
 use numpy::{
     Element, IntoPyArray, PyArray2, PyArrayDyn, PyArrayMethods, PyReadonlyArray2,
     PyReadonlyArrayDyn,
@@ -144,6 +145,17 @@ impl Solution {
         let quantity = quantity.as_array();
         self.array(py, |inner| {
             Ok(either!(inner, solution => solution.extend(quantity).map_err(invalid)?.into_dyn()))
+        })
+    }
+
+    fn extend_as_skfmm<'py>(
+        &self,
+        py: Python<'py>,
+        quantity: PyReadonlyArrayDyn<'py, f64>,
+    ) -> Array<'py> {
+        let quantity = quantity.as_array();
+        self.array(py, |inner| {
+            Ok(either!(inner, solution => skfmm::extend(solution, quantity).map_err(invalid)?.into_dyn()))
         })
     }
 

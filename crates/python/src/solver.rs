@@ -56,11 +56,11 @@ impl Solver {
     ) -> PyResult<Self> {
         let fields = fields.iter().map(|(name, array)| (name.as_str(), array.as_array())).collect();
         let workers = Workers::new(&settings.shape, threads);
-        workers.run(py, || {
+        workers.watch(py, None, |observer| {
             let start = Instant::now();
             let inner = match settings.shape.len() {
-                2 => Either::Plane(Shared::new(settings.solver(fields)?)),
-                _ => Either::Space(Shared::new(settings.solver(fields)?)),
+                2 => Either::Plane(Shared::new(settings.solver(fields, observer)?)),
+                _ => Either::Space(Shared::new(settings.solver(fields, observer)?)),
             };
             Ok(Self { inner, threads, workers, seconds: start.elapsed().as_secs_f64() })
         })

@@ -68,3 +68,18 @@ def test_times_are_a_read_only_view_that_outlives_the_solution():
     gc.collect()
     solve(2 * SPEED, (5, 5))
     assert_array_equal(times, expected)
+
+
+@pytest.mark.parametrize("shape", [(23, 31), (9, 11, 13)], ids=str)
+def test_fields_with_components_may_lie_in_any_order(shape):
+    rng, d = np.random.default_rng(0), len(shape)
+    roots = np.eye(d) + rng.uniform(-0.2, 0.2, (*shape, d, d))
+    fields = {"metric": roots @ roots.swapaxes(-1, -2), "drift": rng.uniform(-0.2, 0.2, (*shape, d))}
+    expected = solve(sources=(2,) * d, **fields).times
+
+    def components_first(array):
+        return np.moveaxis(np.moveaxis(array, -1, 0).copy(), 0, -1)
+
+    for arrange in (np.asfortranarray, components_first):
+        arranged = {name: arrange(array) for name, array in fields.items()}
+        assert_array_equal(solve(sources=(2,) * d, **arranged).times, expected)

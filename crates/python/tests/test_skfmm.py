@@ -41,16 +41,9 @@ def test_signatures(name):
 
 
 def variant(case, rng, shape):
-    """A random level set and speed, and the options of a case.
-
-    A volume is constant along some axis, since scikit-fmm is otherwise not monotone.
-    """
-    flat = list(shape)
-    if len(shape) == 3:
-        flat[rng.integers(3)] = 1
-    swing = 0.005 * min(shape)  # The same change from node to node on every grid.
-    fields = waves(rng, flat) - 0.1, 1.5 + swing * waves(rng, flat), rng.random(flat) < 0.1
-    phi, speed, mask = (np.broadcast_to(field, shape).copy() for field in fields)
+    """A random level set and speed, and the options of a case."""
+    phi, speed = waves(rng, shape) - 0.1, 1.5 + 0.5 * waves(rng, shape)
+    mask = rng.random(shape) < 0.1
     options = {"order": 1, "dx": 0.3}
     if case in ("masked", "all"):
         # On a periodic axis scikit-fmm finds crossings under the mask, but none in zeros.
@@ -67,7 +60,7 @@ CASES = ["plain", "masked", "narrow", "thin", "periodic", "all"]
 
 @pytest.mark.parametrize("case", CASES)
 @pytest.mark.parametrize("shape", SHAPES, ids=str)
-@pytest.mark.parametrize("name", FUNCTIONS[:2])
+@pytest.mark.parametrize("name", FUNCTIONS)
 def test_first_order_matches(name, shape, case):
     for seed in range(4):
         phi, speed, options = variant(case, np.random.default_rng(seed), shape)
@@ -83,40 +76,38 @@ def neighbours(times):
     )
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_in_volumes_scikit_fmm_departs_only_by_reading_later_starts(seed):
-    rng = np.random.default_rng(seed)
-    phi, speed = waves(rng, SHAPES[2]) - 0.1, 1.5 + 0.2 * waves(rng, SHAPES[2])
-    [(found, expected)] = both("travel_time", phi, speed, order=1)
-    starts = ~theirs.travel_time(phi, speed, order=1, narrow=1e-12).mask
+@pytest.mark.parametrize("case", ["rough", "unequal"])
+@pytest.mark.parametrize("shape", SHAPES[1:], ids=str)
+def test_the_upwind_scheme_holds_on_rough_speeds_and_unequal_spacing(shape, case):
+    rng = np.random.default_rng(0)
+    phi, speed, dx = waves(rng, shape) - 0.1, np.ones(shape), np.ones(len(shape))
+    if case == "rough":
+        speed = rng.uniform(0.1, 1, shape)
+    else:
+        dx[0] = 3
+    [(found, expected)] = both("travel_time", phi, speed, order=1, dx=dx)
+    starts = ~theirs.travel_time(phi, speed, order=1, dx=dx, narrow=1e-12).mask
 
     def is_upwind(times):
         rises = np.maximum(times - neighbours(times).min(axis=1), 0)
-        return abs(speed * np.linalg.norm(rises, axis=0) - 1) < 1e-9
+        return abs(speed * np.linalg.norm(rises.T / dx, axis=-1).T - 1) < 1e-9
 
-    later = neighbours(np.where(starts, expected, -np.inf))
-    beside_later_start = (np.isfinite(later) & (later > expected)).any(axis=(0, 1))
     assert_same(found[starts], expected[starts])
     assert (starts | is_upwind(found)).all()
-    assert (starts | is_upwind(expected) | beside_later_start).all()
+    assert not (starts | is_upwind(expected)).all()
 
 
-@pytest.mark.parametrize("case", [*CASES, "ext_mask"])
 @pytest.mark.parametrize("shape", SHAPES, ids=str)
-def test_extensions_match_where_phi_is_negative(shape, case):
-    """Where fronts meet on the positive side, scikit-fmm reads the downwind neighbour."""
+def test_an_ext_mask_on_one_side_matches(shape):
     for seed in range(4):
-        phi, speed, options = variant(case, np.random.default_rng(seed), shape)
-        negative = np.ma.getdata(phi) < 0
-        if case == "ext_mask":
-            options["ext_mask"] = negative if seed % 2 else ~negative
-        distances, (found, expected) = both("extension_velocities", phi, speed, **options)
-        assert_same(*distances)
-        assert_same(found[negative], expected[negative])
+        phi, speed, options = variant("plain", np.random.default_rng(seed), shape)
+        options["ext_mask"] = phi < 0 if seed % 2 else phi > 0
+        for pair in both("extension_velocities", phi, speed, **options):
+            assert_same(*pair)
 
 
-def test_extensions_come_from_the_nearer_contour():
-    extended = ours.extension_velocities([-1, 3, 3, 3, 1, -3], [1, 1, 0, 0, 2, 2], order=1)[1]
+def test_second_order_extensions_come_from_the_nearer_contour():
+    extended = ours.extension_velocities([-1, 3, 3, 3, 1, -3], [1, 1, 0, 0, 2, 2])[1]
     assert_same(extended, np.array([1.0, 1, 1, 2, 2, 2]))
 
 

@@ -19,6 +19,9 @@
 //! write_array(&copy, raster.values())?;
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! This crate is a part of `causalmarch`, which is the crate to depend on. Only what that one
+//! re-exports is supported.
 
 mod ascii;
 mod classes;

@@ -12,6 +12,9 @@
 //! [`scalar`] is the reference and also gives the weights. [`lanes`] does the same on vectors of
 //! any width, and gives the same bits on every instruction set, since it never fuses operations.
 //! [`convex`] searches, for any other profile.
+//!
+//! This crate is a part of `causalmarch`, which is the crate to depend on. Only what that one
+//! re-exports is supported.
 
 pub mod convex;
 pub mod lanes;

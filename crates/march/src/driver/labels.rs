@@ -8,7 +8,7 @@ use std::hint::select_unpredictable;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
-use crate::memory::share;
+use crate::memory::{prefetch, share};
 
 const SIGN: u64 = 1 << 63;
 const UNREACHED: u64 = f64::INFINITY.to_bits();
@@ -35,6 +35,11 @@ impl<'a> SharedLabels<'a> {
 
     pub(super) fn len(self) -> usize {
         self.0.len()
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetch(self, node: u32) {
+        prefetch(self.0, node as usize);
     }
 
     #[inline(always)]

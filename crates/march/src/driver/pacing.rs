@@ -18,6 +18,9 @@ const PATIENCE: f64 = 8.0;
 /// A round with fewer nodes than this may have a bucket of up to two steps, whatever the operator.
 const FEW: usize = 32;
 
+/// A front of more nodes than this outgrows the caches. Each round then reads it from memory, so fewer rounds pay.
+const CACHED: f64 = 80_000.0;
+
 /// The geometric mean of positive numbers, to within 6%, and independent of their order.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct GeometricMean {
@@ -193,10 +196,13 @@ impl Pacing {
             reopened if reopened > 4.0 * affordable => 0.8,
             reopened if reopened > affordable => 0.95,
             _ if round.news < FEW => 1.5,
+            _ if round.reopened * 1000 < round.news => 1.25,
             _ => 1.03,
         };
+        // The nodes that the front passes in one step.
+        let front = round.news as f64 * step / self.wanted;
         let widest =
-            self.widest.max((FEW as f64 * self.wanted / step / round.news as f64).min(2.0));
+            (self.widest * (front / CACHED).clamp(1.0, 3.0)).max((FEW as f64 / front).min(2.0));
         self.wanted = match self.is_causal && self.wanted > 0.0 {
             true => (self.wanted * factor).min(widest * step),
             false => self.widest.min(0.5) * step,

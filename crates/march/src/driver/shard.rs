@@ -7,7 +7,11 @@ use super::pacing::{Bucket, Tally};
 use super::post::{Bag, Call, Post};
 use super::territory::Territories;
 use super::{Sown, WORTH_REOPENING};
+use crate::memory::prefetch;
 use crate::operator::{News, Operator, Scratch, Timing};
+
+/// Labels are prefetched this many seeds or calls ahead.
+const AHEAD: usize = 32;
 
 /// A thread's share of a bucket is worth sorting if it has this many nodes, into at most this many bins.
 const WORTH_SORTING: usize = 256;
@@ -43,7 +47,8 @@ impl<const D: usize> Shard<D> {
             shard.queue.clear();
             shard.nodes.clear();
         }
-        for seed in sown.seeds {
+        for (place, seed) in sown.seeds.iter().enumerate() {
+            sown.seeds.get(place + AHEAD).inspect(|next| prefetch(labels, next.node as usize));
             let label = &mut labels[seed.node as usize];
             if *label == f64::INFINITY {
                 shards[territories.owner(seed.node)].nodes.push(seed.node);
@@ -193,7 +198,8 @@ fn answer(
     queue: &mut BucketQueue,
     recalled: &mut Vec<u32>,
 ) {
-    for &Call { node, due } in calls {
+    for (place, &Call { node, due }) in calls.iter().enumerate() {
+        calls.get(place + AHEAD).inspect(|next| labels.prefetch(next.node));
         let label = labels.get(node);
         if is_known_before(label, f64::INFINITY) {
             recalled.push(node);

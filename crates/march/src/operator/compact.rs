@@ -22,6 +22,9 @@ use crate::scheme::Equations;
 /// Stars are prefetched this many nodes ahead.
 const AHEAD: usize = 16;
 
+/// The stars of about this many nodes stay in the cache from their update to their calls.
+const CACHED: usize = 1024;
+
 /// Calls are made for this many nodes at a time: a bit for each ray, in one word.
 const CALLERS: usize = 64 / RAYS;
 
@@ -122,6 +125,7 @@ impl<const D: usize> Compact<D> {
         ];
         let angles =
             [f64x4::load_array(simd, self.angles[0]), f64x4::load_array(simd, self.angles[1])];
+        nodes.iter().take(AHEAD).for_each(|&node| stars.prefetch(node));
         for (place, (&node, time)) in nodes.iter().zip(times).enumerate() {
             nodes.get(place + AHEAD).inspect(|&&node| stars.prefetch(node));
             let star = stars.at(node, &mut patch);
@@ -214,6 +218,9 @@ impl<const D: usize> Compact<D> {
             (GeometricMean::default(), post.sender(), 0u64);
         // The nodes that were updated last are the likeliest to be in the cache.
         for (count, (&node, &time)) in news.nodes.iter().zip(news.times).enumerate().rev() {
+            if news.nodes.len() > CACHED {
+                stars.prefetch(news.nodes[count.saturating_sub(AHEAD)]);
+            }
             let (star, place) = (stars.at(node, &mut patch), count % CALLERS);
             let (own, mut rays) = (f64x4::splat(simd, star.own_slowness()), 0);
             slownesses.add(star.own_slowness(), 1);

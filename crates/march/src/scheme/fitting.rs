@@ -1,5 +1,9 @@
 //! Fitting a stencil to every node, in parallel pieces.
 
+use std::ops::ControlFlow;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+
 use causalmarch_stencil::Fitter;
 use fearless_simd::{Level, dispatch};
 use rustc_hash::FxHashMap;
@@ -14,6 +18,12 @@ const MOST_REFINED: usize = PIECE / 16;
 /// This many nodes are asked at once whether they keep the last stencil.
 const LANES: usize = 4;
 
+/// The observer hears after this many nodes.
+const INTERVAL: usize = 1024;
+
+/// Hears the share of the nodes that are fitted, and may cancel.
+pub(crate) type Observer<'a> = &'a (dyn Fn(f64) -> ControlFlow<()> + Sync);
+
 /// The signature of every open node's stencil.
 pub(super) struct Fitted<const D: usize> {
     pub(super) signatures: Vec<Vec<[i32; D]>>,
@@ -25,10 +35,16 @@ pub(super) struct Fitted<const D: usize> {
 }
 
 impl<const D: usize> Fitted<D> {
-    pub(super) fn new(domain: &Domain<D>) -> Result<Self, Error> {
+    pub(super) fn new(domain: &Domain<D>, observer: Observer<'_>) -> Result<Self, Error> {
+        let done = AtomicUsize::new(0);
+        let advance = |nodes: usize| {
+            let share = (done.fetch_add(nodes, Relaxed) + nodes) as f64 / domain.grid.len() as f64;
+            observer(share).continue_value().ok_or(Error::Cancelled)
+        };
         let mut local_numbers = zeroed(domain.grid.len());
-        let pieces =
-            map_pieces(&mut local_numbers, 1, |first, piece| fit_piece(domain, first, piece));
+        let pieces = map_pieces(&mut local_numbers, 1, |first, piece| {
+            fit_piece(domain, first, piece, &advance)
+        });
         let pieces = pieces.into_iter().collect::<Result<Vec<_>, _>>()?;
         let mut catalogue = Catalogue::default();
         let renumbered = pieces
@@ -71,11 +87,16 @@ fn fit_piece<const D: usize>(
     domain: &Domain<D>,
     first: usize,
     numbers: &mut [u32],
+    advance: &dyn Fn(usize) -> Result<(), Error>,
 ) -> Result<(Catalogue<D>, bool), Error> {
     let (mut fitter, mut catalogue, medium) =
         (Fitter::default(), Catalogue::default(), &domain.medium);
     let (mut node, end, mut last) = (first, first + numbers.len(), None);
+    let mut told = first;
     while node < end {
+        if node == first || node - told >= INTERVAL {
+            advance(node - std::mem::replace(&mut told, node))?;
+        }
         let mut count = 1;
         if !medium.is_wall(node)
             && last.replace(node).is_none_or(|last| medium.ratio(node, last).is_none())

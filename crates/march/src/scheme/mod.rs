@@ -11,6 +11,7 @@ use std::sync::Arc;
 
 pub(crate) use self::dependents::{Dependents, QUIVER};
 pub(crate) use self::fan::Fan;
+pub(crate) use self::fitting::Observer;
 pub(crate) use self::mesh::Mesh;
 pub(crate) use self::stencils::{Assignment, Stencils};
 pub(crate) use self::update::{Choice, Site};

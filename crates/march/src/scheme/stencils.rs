@@ -3,7 +3,7 @@
 use causalmarch_stencil::{Fitter, Stencil};
 
 use super::fan::{Fan, FanMaker, Link};
-use super::fitting::Fitted;
+use super::fitting::{Fitted, Observer};
 use crate::Error;
 use crate::grid::Cell;
 use crate::memory::{PIECE, map_pieces, zeroed};
@@ -76,8 +76,12 @@ impl<const D: usize> Stencils<D> {
     }
 
     /// A stencil fitted to each node's profile, and whether all of them are causal.
-    pub(crate) fn fitted(domain: &Domain<D>) -> Result<(Self, bool), Error> {
-        let Fitted { signatures, local_numbers, renumbered, are_causal } = Fitted::new(domain)?;
+    pub(crate) fn fitted(
+        domain: &Domain<D>,
+        observer: Observer<'_>,
+    ) -> Result<(Self, bool), Error> {
+        let Fitted { signatures, local_numbers, renumbered, are_causal } =
+            Fitted::new(domain, observer)?;
         let stencils = Self::of(signatures.iter().map(|signature| Fitter::stencil(signature)))
             .assign(domain, local_numbers, |node, local| renumbered[node / PIECE][local as usize]);
         Ok((stencils, are_causal))

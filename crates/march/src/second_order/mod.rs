@@ -6,7 +6,6 @@
 //! nothing else, so threads need no coordination beyond publishing it.
 
 mod carry;
-mod schedule;
 mod shape;
 mod update;
 mod upwind;
@@ -22,6 +21,7 @@ use crate::problem::{Local, Medium};
 use crate::scheme::Equations;
 use crate::sources::{NodeSet, Origin, Seed, Seeds};
 use crate::stop::Watch;
+use crate::sweep::{Recurrence, sweep};
 
 /// The times `T₀` that a point source would give if the medium were everywhere as at the source.
 struct Cone<S, const D: usize> {
@@ -118,7 +118,7 @@ fn run<'a, S: Shape<'a, D>, const D: usize>(
     for &(node, source) in roots.iter().rev() {
         pass.publish(node, pass.factored(source, grid.cell(node), times[node]));
     }
-    pass.run(watch)?;
+    sweep(grid, times, &pass, |nodes| watch.advance(nodes))?;
     map_ranges(grid.len(), |nodes| {
         for (node, cell) in nodes.clone().zip(grid.cells_from(nodes.start)) {
             let time = pass.known(node).map_or(times[node], |value| pass.time(value, cell));
@@ -130,6 +130,19 @@ fn run<'a, S: Shape<'a, D>, const D: usize>(
     });
     roots.into_iter().for_each(|(node, _)| taus[node].store(times[node].to_bits(), Relaxed));
     Ok(())
+}
+
+impl<'a, S: Shape<'a, D>, const D: usize> Recurrence<D> for Pass<'a, S, D> {
+    #[inline(always)]
+    fn is_known(&self, node: usize) -> bool {
+        self.known(node).is_some()
+    }
+
+    #[inline(always)]
+    fn settle(&self, node: usize, cell: Cell<D>) -> Result<(), usize> {
+        self.publish(node, self.compute(node, cell)?);
+        Ok(())
+    }
 }
 
 impl<'a, S: Shape<'a, D>, const D: usize> Pass<'a, S, D> {

@@ -5,7 +5,8 @@ mod solve;
 mod table;
 
 use std::fmt;
-use std::sync::Arc;
+use std::ops::ControlFlow;
+use std::sync::{Arc, Mutex};
 
 use causalmarch_stencil::Stencil;
 use ndarray::{Array, Dim, Dimension};
@@ -30,7 +31,22 @@ impl<const D: usize> Solver<D> {
     /// # Errors
     /// A single pass is not certified or contradicts another option, or the medium is too anisotropic.
     pub fn new(problem: &Problem<D>, options: Options<D>) -> Result<Self, Error> {
-        Ok(Self { plan: Arc::new(Plan::new(problem, options)?), dial: Dial::default() })
+        Self::with_observer(problem, options, |_| ControlFlow::Continue(()))
+    }
+
+    /// [`new`](Self::new), calling `observer` now and then, from one thread at a time, with the share of the stencils that are fitted.
+    ///
+    /// # Errors
+    /// As for `new`; or [`Error::Cancelled`] if the observer breaks.
+    pub fn with_observer(
+        problem: &Problem<D>,
+        options: Options<D>,
+        observer: impl FnMut(f64) -> ControlFlow<()> + Send,
+    ) -> Result<Self, Error> {
+        let observer = Mutex::new(observer);
+        let observer =
+            |share| observer.lock().map_or(ControlFlow::Break(()), |mut observer| observer(share));
+        Ok(Self { plan: Arc::new(Plan::new(problem, options, &observer)?), dial: Dial::default() })
     }
 
     /// Whether the stencils are causal, and for what δ. It is computed when first asked for.

@@ -6,7 +6,7 @@ use causalmarch_stencil::{Fitter, Stencil};
 
 use crate::operator::{Compact, General, Operator, Plain};
 use crate::problem::Medium;
-use crate::scheme::{Equations, Stencils};
+use crate::scheme::{Equations, Observer, Stencils};
 use crate::{Certificate, Corners, Direction, Error, Method, Options, Problem, Scheme};
 
 pub(super) struct Plan<const D: usize> {
@@ -21,7 +21,11 @@ pub(super) struct Plan<const D: usize> {
 }
 
 impl<const D: usize> Plan<D> {
-    pub(super) fn new(problem: &Problem<D>, options: Options<D>) -> Result<Self, Error> {
+    pub(super) fn new(
+        problem: &Problem<D>,
+        options: Options<D>,
+        observer: Observer<'_>,
+    ) -> Result<Self, Error> {
         let Options { scheme, mut method, stencil, single_pass } = options;
         let scheme = scheme.unwrap_or(if single_pass { Scheme::Nodal } else { Scheme::default() });
         if single_pass && scheme != Scheme::Nodal {
@@ -45,7 +49,7 @@ impl<const D: usize> Plan<D> {
             }
             Some(stencil) => (Stencils::uniform(&domain, stencil), None),
             None => {
-                let (stencils, are_causal) = Stencils::fitted(&domain)?;
+                let (stencils, are_causal) = Stencils::fitted(&domain, observer)?;
                 (stencils, are_causal.then_some(0.999 * Fitter::<D>::ACUTENESS))
             }
         };

@@ -9,7 +9,7 @@ use crate::scheme::Dependents;
 use crate::second_order::refine;
 use crate::sources::{Seed, Seeds};
 use crate::stop::Watch;
-use crate::{Direction, Error, Method, Report, Scheme, Solution, Sources, Stop};
+use crate::{Direction, Error, Method, Report, Scheme, Solution, Sources, Stop, skfmm};
 
 impl<const D: usize> Solver<D> {
     /// [`solve`](Self::solve), ending at a time or at targets, or under the eye of an observer.
@@ -30,6 +30,9 @@ impl<const D: usize> Solver<D> {
         let mut seeds = Seeds::new(equations, sign, sources)?;
         if equations.is_midpoint {
             seeds.start_up(domain, sign);
+        }
+        if sources.follows_skfmm {
+            skfmm::widen(equations, &mut seeds);
         }
         let mut times = zeroed(domain.grid.len());
         let mut report = self.march(direction, &seeds, &mut watch, &mut times)?;

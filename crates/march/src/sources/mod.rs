@@ -17,6 +17,8 @@ use crate::Field;
 pub struct Sources<'a, const D: usize> {
     pub(crate) list: Vec<Source<'a, D>>,
     pub(crate) are_fixed: bool,
+    /// See [`skfmm`](crate::skfmm).
+    pub(crate) follows_skfmm: bool,
 }
 
 #[derive(Clone, Debug)]

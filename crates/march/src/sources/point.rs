@@ -15,7 +15,9 @@ use crate::scheme::Equations;
 pub(super) fn start_up_radius(dimension: usize, nodes: usize, sources: usize) -> f64 {
     let work = (nodes as f64 / if dimension == 2 { 40.0 } else { 150.0 }).max(256.0);
     let affordable = (nodes as f64 / 4.0).max(250_000.0) / sources as f64;
-    work.min(affordable).powf(1.0 / (dimension + 1) as f64)
+    // Each line also costs a seed, which is worth a few cells. That matters only for the smallest balls.
+    let root = |work: f64| work.powf(1.0 / (dimension + 1) as f64);
+    root(work).min(root(affordable) - 0.8)
 }
 
 #[derive(Clone, Copy)]

@@ -13,6 +13,9 @@ use crate::scheme::Equations;
 /// The start-up of point sources is split into at least this many tasks.
 const SLICES: usize = 4;
 
+/// More sources than this are placed in parallel.
+const CLOUD: usize = 1000;
+
 /// A time offered to a node before the march.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Seed {
@@ -27,13 +30,13 @@ pub(crate) struct Seed {
 pub(crate) struct NodeSet(Vec<u64>);
 
 impl NodeSet {
-    pub(super) fn of(nodes: usize, holds: impl Fn(usize) -> bool) -> Self {
+    pub(super) fn of(nodes: usize, holds: impl Fn(usize) -> bool + Sync) -> Self {
         let word = |first| {
             (first..nodes.min(first + 64))
                 .rev()
                 .fold(0, |word, node| word << 1 | u64::from(holds(node)))
         };
-        Self((0..nodes).step_by(64).map(word).collect())
+        Self(map_ranges(nodes, |nodes| nodes.step_by(64).map(word).collect::<Vec<_>>()).concat())
     }
 
     #[inline]
@@ -45,7 +48,7 @@ impl NodeSet {
         self.0.is_empty()
     }
 
-    fn insert(&mut self, node: usize) {
+    pub(crate) fn insert(&mut self, node: usize) {
         self.0.resize(self.0.len().max(node / 64 + 1), 0);
         self.0[node / 64] |= 1 << (node % 64);
     }
@@ -57,7 +60,7 @@ pub(crate) enum Origin<const D: usize> {
     Point(PointSource<D>),
     /// A mask, a field of times or the border.
     Nodes,
-    Contour(Contour<D>),
+    Contour(Box<Contour<D>>),
 }
 
 /// Everything that a march starts from. There is at least one seed.
@@ -79,8 +82,13 @@ impl<const D: usize> Seeds<D> {
     ) -> Result<Self, Error> {
         let domain = &*equations.domain;
         let mut seeds = Self { list: Vec::new(), fixed: NodeSet::default(), origins: Vec::new() };
-        for (number, source) in (0..).zip(&sources.list) {
-            let (origin, times) = Self::of_source(equations, sign, source)?;
+        let of_source = |source| Self::of_source(equations, sign, source);
+        let each: Vec<_> = match sources.list.len() > CLOUD && domain.grid.len() > PIECE {
+            true => sources.list.par_iter().map(of_source).collect(),
+            false => sources.list.iter().map(of_source).collect(),
+        };
+        for (number, found) in (0..).zip(each) {
+            let (origin, times) = found?;
             let is_fixed = sources.are_fixed || matches!(origin, Origin::Contour(_));
             for (node, time) in times {
                 if !time.is_finite() {
@@ -170,7 +178,7 @@ impl<const D: usize> Seeds<D> {
                 let contour =
                     Contour::new(equations, sign, field.fit("level set", grid, &[&[]])?.reader())?;
                 let times = contour.times().collect();
-                (Origin::Contour(contour), times)
+                (Origin::Contour(contour.into()), times)
             }
         })
     }

@@ -30,6 +30,29 @@ impl<const D: usize> Solution<D> {
         Ok(mean.map_or(f64::INFINITY, |mean| mean + reading.tip.map_or(0.0, |tip| tip.1)))
     }
 
+    /// [`time_at`](Self::time_at), with the sign that [`signed_times`](Self::signed_times) has there.
+    ///
+    /// # Errors
+    /// The point is outside the grid.
+    pub fn signed_time_at(&self, point: [f64; D]) -> Result<f64, Error> {
+        let (time, domain) = (self.time_at(point)?, self.domain());
+        let is_negative = |node| {
+            let mut origins = self.seeds.origins.iter();
+            origins.any(|origin| matches!(origin, Origin::Contour(c) if c.negative.contains(node)))
+        };
+        // Beyond a narrow band there is no time to weigh a side by.
+        let size = |node: usize| match self.times[node] {
+            _ if time.is_infinite() => 1.0,
+            own if own.is_finite() => own.abs(),
+            _ => 0.0,
+        };
+        let balance: f64 = domain
+            .corners_around(domain.grid.locate(point)?)
+            .map(|(node, _, weight)| size(node) * if is_negative(node) { -weight } else { weight })
+            .sum();
+        Ok(if balance < 0.0 { -time.abs() } else { time })
+    }
+
     pub(super) fn reading(&self, place: Place<D>) -> Reading {
         let (domain, sign) = (self.domain(), self.direction.sign());
         let mut corners: Vec<_> = domain

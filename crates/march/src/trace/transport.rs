@@ -105,7 +105,7 @@ where
             .expect("there are D values a node")
     }
 
-    fn at_source(&self, root: Seed, quantity: Reader<'_>) -> f64 {
+    pub(crate) fn at_source(&self, root: Seed, quantity: Reader<'_>) -> f64 {
         let (domain, node) = (self.domain(), root.node as usize);
         let at = |step: [f64; D]| {
             let place = moved(place_of(domain.grid.cell(node)), 1.0, step);

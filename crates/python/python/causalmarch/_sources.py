@@ -16,7 +16,7 @@ from ._arrays import Floats, coordinates, floats, is_plain_point
 class Source:
     """One source or target, with one label. Make it with one of the class methods."""
 
-    _kind: Literal["point", "mask", "times", "contour", "border"]
+    _kind: Literal["point", "mask", "times", "contour", "border", "skfmm"]
     _values: Floats | Sequence[float]
     _time: float = 0.0
 

@@ -85,11 +85,11 @@ def extension_velocities(
     values = _like(level, "speed", speed)
     dropped = None if ext_mask is None else _like(level, "ext_mask", ext_mask) != 0
     march = _March(level, None, dx, self_test, order, narrow, periodic)
-    times = march.solution.times
+    times, extend = march.solution.times, march.solution._native.extend_as_skfmm
     kept = values if dropped is None else np.where(dropped, np.nan, values)
-    extended = march.solution.extend(kept.reshape(times.shape))
+    extended = extend(kept.reshape(times.shape))
     if dropped is not None and (bare := np.isnan(extended) & np.isfinite(times)).any():
-        extended[bare] = march.solution.extend(values.reshape(times.shape))[bare]
+        extended[bare] = extend(values.reshape(times.shape))[bare]
     return march.result(march.solution.signed_times()), march.result(extended)
 
 
@@ -154,7 +154,7 @@ class _March:
             stencil=2 * phi.ndim,
         )
         try:
-            self.solution = solver.solve(Source.contour(phi), max_time=limit)
+            self.solution = solver.solve(Source("skfmm", phi), max_time=limit)
         except ValueError as error:
             if "no zero contour" in str(error):
                 raise ValueError(_NO_CONTOUR) from None

@@ -1,0 +1,120 @@
+//! Computing a value at every reached node from those of earlier nodes.
+//!
+//! The order is one in which a node's neighbours are mostly known already, and close in memory.
+//! Tiles are taken by their earliest time, and each is swept away from its earliest corner. A node
+//! whose neighbours are not yet known waits on a stack for them. Two threads may then compute one
+//! node, but they publish the same bits.
+
+use std::array::from_fn;
+
+use rayon::prelude::*;
+
+use crate::grid::{Cell, cells_between};
+use crate::memory::PIECE;
+use crate::{Error, Grid};
+
+/// Tiles between two calls of the observer.
+const ROUND: usize = 256;
+
+/// The nodes of a box, with the corner at which to start first.
+struct Tile<const D: usize> {
+    earliest: f64,
+    corners: [Cell<D>; 2],
+}
+
+/// Values that depend on those of other nodes, without a cycle.
+pub(crate) trait Recurrence<const D: usize>: Sync {
+    fn is_known(&self, node: usize) -> bool;
+
+    /// Makes a node's value known, or names a node that must be known first.
+    fn settle(&self, node: usize, cell: Cell<D>) -> Result<(), usize>;
+}
+
+/// Settles every node whose time is finite. `advance` hears now and then how many more were passed.
+pub(crate) fn sweep<const D: usize>(
+    grid: &Grid<D>,
+    times: &[f64],
+    values: &impl Recurrence<D>,
+    mut advance: impl FnMut(usize) -> Result<(), Error>,
+) -> Result<(), Error> {
+    let size: Cell<D> = from_fn(|axis| if D == 2 { [32, 64, 0][axis] } else { [8, 8, 32][axis] });
+    let last = grid.shape().map(|length| length as isize - 1);
+    let boxes: Vec<[Cell<D>; 2]> = cells_between([0; D], from_fn(|axis| last[axis] / size[axis]))
+        .map(|tile| {
+            [0, 1]
+                .map(|end| from_fn(|axis| ((tile[axis] + end) * size[axis] - end).min(last[axis])))
+        })
+        .collect();
+    let is_small = grid.len() <= PIECE;
+    let tile = |&corners| Tile::new(grid, times, corners);
+    let mut tiles: Vec<_> = if is_small {
+        boxes.iter().filter_map(tile).collect()
+    } else {
+        boxes.par_iter().filter_map(tile).collect()
+    };
+    tiles.sort_unstable_by(|a, b| a.earliest.total_cmp(&b.earliest));
+    for round in tiles.chunks(ROUND) {
+        if is_small {
+            round.iter().for_each(|tile| tile.sweep(grid, times, values));
+        } else {
+            round.iter().par_bridge().for_each(|tile| tile.sweep(grid, times, values));
+        }
+        advance(round.len() * size.iter().product::<isize>() as usize)?;
+    }
+    Ok(())
+}
+
+impl<const D: usize> Tile<D> {
+    /// The tile of a box, unless no front came there.
+    fn new(grid: &Grid<D>, times: &[f64], [low, high]: [Cell<D>; 2]) -> Option<Self> {
+        let (mut earliest, mut first) = (f64::INFINITY, 0);
+        for row in
+            cells_between(low, from_fn(|axis| if axis == D - 1 { low[axis] } else { high[axis] }))
+        {
+            let start = grid.stride(row) as usize;
+            for (node, &time) in
+                (start..).zip(&times[start..=start + (high[D - 1] - low[D - 1]) as usize])
+            {
+                if time < earliest {
+                    (earliest, first) = (time, node);
+                }
+            }
+        }
+        let first = grid.cell(first);
+        let corner = |is_far: bool| {
+            from_fn(|axis| {
+                if (2 * first[axis] > low[axis] + high[axis]) == is_far {
+                    low[axis]
+                } else {
+                    high[axis]
+                }
+            })
+        };
+        earliest.is_finite().then(|| Tile { earliest, corners: [false, true].map(corner) })
+    }
+
+    fn sweep(&self, grid: &Grid<D>, times: &[f64], values: &impl Recurrence<D>) {
+        let ([from, to], mut waiting) = (self.corners, Vec::new());
+        let toward: Cell<D> = from_fn(|axis| (to[axis] - from[axis]).signum());
+        for row in cells_between(
+            [0; D],
+            from_fn(|axis| if axis == D - 1 { 0 } else { (to[axis] - from[axis]).abs() }),
+        ) {
+            let mut cell: Cell<D> = from_fn(|axis| from[axis] + toward[axis] * row[axis]);
+            for _ in 0..=(to[D - 1] - from[D - 1]).abs() {
+                let (mut node, mut own_cell) = (grid.stride(cell) as usize, cell);
+                loop {
+                    if times[node] < f64::INFINITY
+                        && !values.is_known(node)
+                        && let Err(missing) = values.settle(node, own_cell)
+                    {
+                        waiting.extend([node as u32, missing as u32]);
+                    }
+                    let Some(next) = waiting.pop() else { break };
+                    (node, own_cell) = (next as usize, grid.cell(next as usize));
+                }
+                cell[D - 1] += toward[D - 1];
+            }
+        }
+    }
+}
