@@ -188,30 +188,29 @@ impl<const D: usize> Recurrence<D> for Extension<'_, D> {
             let is_read = |other: usize| {
                 fall(other) > 0.0 || self.negative.is_some() && self.starts.contains(other)
             };
-            let other = match (is_read(a), is_read(b)) {
-                (false, false) => continue,
-                (true, true) if self.negative.is_some_and(|negative| !negative.contains(node)) => {
-                    if fall(b) < fall(a) {
-                        b
-                    } else {
-                        a
+            let other =
+                match (is_read(a), is_read(b)) {
+                    (false, false) => continue,
+                    (true, true)
+                        if self.negative.is_some_and(|negative| !negative.contains(node)) =>
+                    {
+                        if fall(b) < fall(a) { b } else { a }
                     }
-                }
-                (true, true) => {
-                    if fall(b) > fall(a) {
-                        b
-                    } else {
-                        a
+                    (true, true) => {
+                        if fall(b) > fall(a) {
+                            b
+                        } else {
+                            a
+                        }
                     }
-                }
-                (is_a, _) => {
-                    if is_a {
-                        a
-                    } else {
-                        b
+                    (is_a, _) => {
+                        if is_a {
+                            a
+                        } else {
+                            b
+                        }
                     }
-                }
-            };
+                };
             let value = decode(
                 Some(self.values[other].load(Relaxed)).filter(|&bits| bits != 0).ok_or(other)?,
             );

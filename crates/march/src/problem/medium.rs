@@ -60,7 +60,7 @@ impl<const D: usize> Medium<D> {
     }
 
     /// The order of magnitude of the time from an open node to the next.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn typical_step(&self, node: usize) -> f64 {
         match self {
             Self::Isotropic { slowness, spacing } => {
@@ -69,14 +69,18 @@ impl<const D: usize> Medium<D> {
             Self::Ellipsoids(ellipsoids) => {
                 let record = ellipsoids.record(node);
                 (1..D).fold(record[0], |least, axis| {
-                    least.min(record[Ellipsoids::<D>::entry(axis, axis)])
+                    let step = record[Ellipsoids::<D>::entry(axis, axis)];
+                    if step < least { step } else { least }
                 })
             }
-            Self::Convex(convex) => {
-                let axis_step = |axis| convex.at(node).gauge(from_fn(|k| f64::from(k == axis)));
-                (0..D).map(axis_step).fold(f64::INFINITY, f64::min)
-            }
+            Self::Convex(convex) => Self::shortest_axis_step(convex, node),
         }
+    }
+
+    #[inline(never)]
+    fn shortest_axis_step(convex: &Convex<D>, node: usize) -> f64 {
+        let axis_step = |axis| convex.at(node).gauge(from_fn(|k| f64::from(k == axis)));
+        (0..D).map(axis_step).fold(f64::INFINITY, f64::min)
     }
 
     /// The time that `step` would take if the medium were everywhere as at this open node.

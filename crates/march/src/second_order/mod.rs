@@ -9,11 +9,13 @@ mod carry;
 mod shape;
 mod update;
 mod upwind;
+mod usual;
 
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicU32, AtomicU64};
 
 use self::shape::{Ball, Shape};
+use self::usual::Rays;
 use crate::Error;
 use crate::grid::{Cell, Place, place_of};
 use crate::memory::{map_ranges, share, zeroed};
@@ -45,6 +47,7 @@ struct Pass<'a, S, const D: usize> {
     sign: isize,
     /// For each link, the change of a node's number.
     strides: Vec<isize>,
+    rays: Option<Rays<'a, D>>,
     first_order: &'a [f64],
     fixed: &'a NodeSet,
     /// For each source.
@@ -92,15 +95,13 @@ fn run<'a, S: Shape<'a, D>, const D: usize>(
             scale: S::scale(&domain.medium, node),
         })
     };
+    let strides: Vec<_> =
+        equations.stencils.links.iter().map(|link| sign * grid.stride(link.offset)).collect();
     let pass = Pass {
         equations,
         sign,
-        strides: equations
-            .stencils
-            .links
-            .iter()
-            .map(|link| sign * grid.stride(link.offset))
-            .collect(),
+        rays: Rays::new(equations, &strides),
+        strides,
         first_order: times,
         fixed: &seeds.fixed,
         cones: seeds.origins.iter().map(cone).collect(),

@@ -28,8 +28,43 @@ use crate::grid::{Cell, dot, shifted};
 /// The range of smooth second differences, in steps. A thin slow layer leaves a negative one behind it.
 const BENDS: [f64; 2] = [-0.15, 0.4];
 
+/// The least where there is no cone. The front inside a closed contour collapses, and bends ever more.
+const COLLAPSE: f64 = -0.35;
+
 /// The update may depart from the fallback by this share of a step, beyond what curvature explains.
 const SMOOTH: f64 = 0.05;
+
+/// A time of second order, and what tells whether to trust it.
+#[derive(Clone, Copy)]
+pub(super) struct Trial<const D: usize> {
+    pub(super) time: f64,
+    /// The second difference along each arm; NaN if it has none.
+    pub(super) bends: [f64; D],
+    /// That of the source's cone over a step, as a share of the `cost` of one.
+    pub(super) curvature: f64,
+    pub(super) cost: f64,
+    /// Whether no arm was left out.
+    pub(super) is_whole: bool,
+}
+
+impl<const D: usize> Trial<D> {
+    #[inline(always)]
+    pub(super) fn is_trusted(&self, carry: &Carry) -> bool {
+        let (Self { time, bends, curvature, cost, is_whole }, mut least, mut most) =
+            (*self, 0.0, 0.0);
+        for bend in bends {
+            (least, most) =
+                (if bend < least { bend } else { least }, if bend > most { bend } else { most });
+        }
+        let is_smooth = least
+            >= (if curvature == 0.0 { COLLAPSE } else { BENDS[0] - curvature }) * cost
+            && most <= (BENDS[1] + curvature) * cost;
+        // First order is late where the front is convex, and leaving an arm out can only make the update late.
+        let early = (SMOOTH + 1.5 * curvature) * cost + most;
+        let late = if is_whole { SMOOTH * cost - least } else { 1e-4 * cost };
+        is_smooth && (-early..=late).contains(&(time - carry.time())) && time > carry.earliest
+    }
+}
 
 /// What is known along one arm.
 #[derive(Clone, Copy)]
@@ -49,6 +84,19 @@ impl<'a, S: Shape<'a, D>, const D: usize> Pass<'a, S, D> {
         if domain.has_walls && stencils.assignment(domain, node, cell).is_near_wall() {
             return self.carry_by_scheme(node, cell);
         }
+        if S::IS_ISOTROPIC
+            && let Some(rays) = &self.rays
+            && !domain.grid.is_near_end(cell, [2; D])
+            && let Some(value) = self.compute_usual(rays, node, cell)
+        {
+            return value;
+        }
+        self.compute_any(node, cell)
+    }
+
+    #[inline(never)]
+    fn compute_any(&self, node: usize, cell: Cell<D>) -> Result<Factored, usize> {
+        let (domain, stencils) = (&*self.equations.domain, &self.equations.stencils);
         let (fan, profile) =
             (&stencils.fans[stencils.fan_number(node)], S::at(&domain.medium, node));
         if domain.grid.is_near_end(
@@ -164,20 +212,9 @@ impl<'a, S: Shape<'a, D>, const D: usize, const IS_INNER: bool> Spot<'_, 'a, S, 
             }
         }
         let rise = self.profile.solve(steps, rates, offsets);
-        let (mut least, mut most) = (0.0, 0.0);
-        for bend in bends {
-            let bend = bend + rise * height;
-            (least, most) =
-                (if bend < least { bend } else { least }, if bend > most { bend } else { most });
-        }
-        let is_smooth =
-            least >= (BENDS[0] - curvature) * cost && most <= (BENDS[1] + curvature) * cost;
-        // First order is late where the front is convex, and leaving an arm out can only make the update late.
-        let early = (SMOOTH + 1.5 * curvature) * cost + most;
-        let late = if is_whole { SMOOTH * cost - least } else { 1e-4 * cost };
-        let time = start + (base + rise) * height;
-        (is_smooth && (-early..=late).contains(&(time - carry.time())) && time > carry.earliest)
-            .then_some(base + rise)
+        let (time, bends) =
+            (start + (base + rise) * height, bends.map(|bend| bend + rise * height));
+        Trial { time, bends, curvature, cost, is_whole }.is_trusted(carry).then_some(base + rise)
     }
 
     /// By how much the central difference of a source's cone along an arm falls short of the derivative.

@@ -6,10 +6,10 @@ use crate::grid::{Cell, dot, shifted};
 use crate::scheme::Fan;
 
 /// A neighbour is left out if the front comes from further beyond its simplex than this, in radians or so.
-const OVERHANG: f64 = 0.1;
+pub(super) const OVERHANG: f64 = 0.1;
 
 /// A medium is rough where the time of a step differs by this factor between neighbours.
-const CONTRAST: f64 = 1.25;
+pub(super) const CONTRAST: f64 = 1.25;
 
 /// One offset of the simplex, and the nodes along it.
 #[derive(Clone, Copy)]

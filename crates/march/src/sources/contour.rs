@@ -8,13 +8,17 @@
 //! an axis, and only with the axes that have one.
 
 use std::array::from_fn;
+use std::ops::Range;
 
-use super::seeds::{NodeSet, on_nodes};
+use super::seeds::{NodeSet, on_nodes_outside};
 use crate::Error;
 use crate::field::Reader;
 use crate::grid::{Cell, shifted};
 use crate::problem::Domain;
 use crate::scheme::Equations;
+
+/// With more links than this among all stencils, it is quicker to test each node along its own.
+const FEW_LINKS: usize = 64;
 
 /// How a node beside the contour gets there. Vectors are in cells, from the node.
 #[derive(Clone, Copy)]
@@ -40,15 +44,32 @@ impl<const D: usize> Contour<D> {
         field: Reader<'_>,
     ) -> Result<Self, Error> {
         let (domain, grid) = (&*equations.domain, &equations.domain.grid);
-        if let Some(&(node, value)) =
-            on_nodes(domain, |node| Some(field.scalar(node)).filter(|value| value.is_infinite()))
-                .first()
-        {
+        // Runs of nodes are tested in loops that the compiler vectorises.
+        let values = field.as_slice().unwrap_or_default();
+        let is_finite = |run: Range<usize>| {
+            values
+                .get(run)
+                .is_some_and(|run| run.iter().fold(true, |all, value| all & value.is_finite()))
+        };
+        let infinite = |node| Some(field.scalar(node)).filter(|value| value.is_infinite());
+        if let Some(&(node, value)) = on_nodes_outside(domain, is_finite, infinite).first() {
             return Err(Error::LevelSet { node: grid.index(node).into(), value });
         }
         let strides: Vec<isize> =
             equations.stencils.links.iter().map(|link| sign * grid.stride(link.offset)).collect();
-        let approaches = on_nodes(domain, |node| {
+        let is_periodic = grid.periodic().contains(&true);
+        let is_one_side = |run: Range<usize>| {
+            let along = |stride: isize| {
+                values.get(run.start.wrapping_add_signed(stride)..)?.get(..run.len())
+            };
+            let is_same_side = |&stride: &isize| {
+                along(0).zip(along(stride)).is_some_and(|(own, others)| {
+                    own.iter().zip(others).fold(true, |all, (a, b)| all & (a * b > 0.0))
+                })
+            };
+            !is_periodic && strides.len() <= FEW_LINKS && strides.iter().all(is_same_side)
+        };
+        let approaches = on_nodes_outside(domain, is_one_side, |node| {
             let (own, cell) = (field.scalar(node), grid.cell(node));
             if own.is_nan() || domain.medium.is_wall(node) {
                 return None;

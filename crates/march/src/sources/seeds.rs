@@ -1,5 +1,7 @@
 //! From sources to the first times on nodes.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 use super::contour::Contour;
@@ -15,6 +17,9 @@ const SLICES: usize = 4;
 
 /// More sources than this are placed in parallel.
 const CLOUD: usize = 1000;
+
+/// This many nodes are tested at once for a source.
+const RUN: usize = 32;
 
 /// A time offered to a node before the march.
 #[derive(Clone, Copy, Debug)]
@@ -189,8 +194,19 @@ pub(super) fn on_nodes<T: Send, const D: usize>(
     domain: &Domain<D>,
     value: impl Fn(usize) -> Option<T> + Sync,
 ) -> Vec<(usize, T)> {
-    let piece = |nodes: std::ops::Range<usize>| -> Vec<_> {
-        nodes
+    on_nodes_outside(domain, |_| false, value)
+}
+
+/// [`on_nodes`], without the runs of nodes that a quicker test shows to be empty.
+pub(super) fn on_nodes_outside<T: Send, const D: usize>(
+    domain: &Domain<D>,
+    is_empty: impl Fn(Range<usize>) -> bool + Sync,
+    value: impl Fn(usize) -> Option<T> + Sync,
+) -> Vec<(usize, T)> {
+    let piece = |nodes: Range<usize>| -> Vec<_> {
+        let runs = nodes.clone().step_by(RUN).map(|first| first..nodes.end.min(first + RUN));
+        runs.filter(|run| !is_empty(run.clone()))
+            .flatten()
             .filter_map(|node| Some((node, value(node).filter(|_| !domain.medium.is_wall(node))?)))
             .collect()
     };
