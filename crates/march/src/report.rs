@@ -45,7 +45,7 @@ impl Report {
         self.reopened
     }
 
-    /// How many times a node was updated. With several threads this varies a little from run to run.
+    /// How many times a node was updated.
     pub fn updates(&self) -> usize {
         self.updates
     }

@@ -111,6 +111,11 @@ impl Horizon {
         }
     }
 
+    /// Whether there is a time or a target to stop at.
+    pub(crate) fn is_set(&self) -> bool {
+        self.time < f64::INFINITY || !self.targets.is_empty()
+    }
+
     /// Whether the march may end, given that every time below `front` is final.
     #[inline]
     pub(crate) fn is_passed(&mut self, front: f64, labels: &[f64]) -> bool {

@@ -52,11 +52,12 @@ impl<'a> SharedLabels<'a> {
         self.0[node as usize].store(label.to_bits(), Relaxed);
     }
 
-    /// Drops the key of a node that came out of the queue, if it is below `end`. False means that the entry was stale.
+    /// Drops the key of a node that came out of the queue, if `clock` puts it below `end`. False means that the entry was stale.
     #[inline(always)]
-    pub(super) fn take(self, node: u32, end: f64) -> bool {
+    pub(super) fn take(self, node: u32, end: f64, clock: impl Fn(u32, f64) -> f64) -> bool {
         let bits = self.get(node).to_bits();
-        let is_due = bits ^ SIGN < end.to_bits();
+        let key = f64::from_bits(bits ^ SIGN);
+        let is_due = is_known_before(key, end) & is_known_before(clock(node, key), end);
         self.set(node, f64::from_bits(select_unpredictable(is_due, UNREACHED, bits)));
         is_due
     }

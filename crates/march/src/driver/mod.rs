@@ -6,12 +6,14 @@
 
 mod crew;
 mod dial;
+mod hand;
 mod iterate;
 mod label_setting;
 mod labels;
 mod pacing;
 mod post;
 mod shard;
+mod slant;
 mod territory;
 
 pub(crate) use self::dial::Dial;
@@ -20,6 +22,7 @@ pub(crate) use self::label_setting::{dijkstra, single_pass};
 pub(crate) use self::labels::{is_known_before, known_time};
 pub(crate) use self::pacing::GeometricMean;
 pub(crate) use self::post::Post;
+use self::slant::Slant;
 use crate::Error;
 use crate::sources::{NodeSet, Seed};
 
@@ -37,6 +40,8 @@ pub(crate) struct Sown<'a> {
     pub(crate) seeds: &'a [Seed],
     /// `None` if no node is fixed.
     pub(crate) fixed: Option<&'a NodeSet>,
+    /// Whether the march may be stopped at a time, which its clock must then tell truly.
+    pub(crate) may_stop: bool,
 }
 
 impl Sown<'_> {

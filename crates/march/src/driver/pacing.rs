@@ -8,6 +8,8 @@
 
 use causalmarch_queue::bucket_end;
 
+use super::Slant;
+
 /// A round's fixed cost is worth about this many reopenings, and this share of its nodes.
 const AFFORDABLE: f64 = 8.0;
 const AFFORDABLE_SHARE: f64 = 0.02;
@@ -17,6 +19,9 @@ const PATIENCE: f64 = 8.0;
 
 /// A round with fewer nodes than this may have a bucket of up to two steps, whatever the operator.
 const FEW: usize = 32;
+
+/// A round of this many nodes keeps two threads busy. That is worth a bucket of up to 0.15 steps.
+const MANY: f64 = 400.0;
 
 /// A front of more nodes than this outgrows the caches. Each round then reads it from memory, so fewer rounds pay.
 const CACHED: f64 = 80_000.0;
@@ -94,12 +99,12 @@ impl Tally {
         self.reopened += other.reopened;
         self.least_key = self.least_key.min(other.least_key);
         self.earliest = self.earliest.min(other.earliest);
-        self.steps.merge(other.steps);
+
         self
     }
 }
 
-/// The times that a round works on.
+/// The times that a round works on, as the clock shows them.
 #[derive(Clone, Copy)]
 pub(super) struct Bucket {
     /// No key is below the floor, and those below the end are due.
@@ -112,6 +117,7 @@ pub(super) struct Bucket {
     pub(super) ceiling: f64,
     /// Whether the floor came from the queues, and so may vary with the threads.
     pub(super) has_jumped: bool,
+    pub(super) slant: Slant,
 }
 
 pub(super) struct Pacing {
@@ -126,7 +132,7 @@ pub(super) struct Pacing {
 }
 
 impl Pacing {
-    pub(super) fn new(is_causal: bool, widest: f64) -> Self {
+    pub(super) fn new(is_causal: bool, widest: f64, slant: Slant) -> Self {
         let bucket = Bucket {
             floor: 0.0,
             end: 0.0,
@@ -134,6 +140,7 @@ impl Pacing {
             passed: 0.0,
             ceiling: f64::INFINITY,
             has_jumped: false,
+            slant,
         };
         Self { is_causal, widest, wanted: 0.0, bucket, widths: GeometricMean::default() }
     }
@@ -172,8 +179,8 @@ impl Pacing {
             end: bucket_end(anchor, width),
             width,
             passed: end,
-            ceiling,
             has_jumped: false,
+            ..self.bucket
         };
         true
     }
@@ -201,8 +208,9 @@ impl Pacing {
         };
         // The nodes that the front passes in one step.
         let front = round.news as f64 * step / self.wanted;
-        let widest =
-            (self.widest * (front / CACHED).clamp(1.0, 3.0)).max((FEW as f64 / front).min(2.0));
+        let widest = (self.widest * (front / CACHED).clamp(1.0, 3.0))
+            .max((MANY / front).min(0.15))
+            .max((FEW as f64 / front).min(2.0));
         self.wanted = match self.is_causal && self.wanted > 0.0 {
             true => (self.wanted * factor).min(widest * step),
             false => self.widest.min(0.5) * step,

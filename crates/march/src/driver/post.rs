@@ -38,6 +38,15 @@ impl Post {
         self.bags.iter_mut().for_each(|bag| bag.0.clear());
     }
 
+    /// Trades the bags for others, which it empties.
+    #[inline]
+    pub(super) fn hand_over(&mut self, sent: &mut [Bag]) {
+        for (bag, sent) in self.bags.iter_mut().zip(sent) {
+            std::mem::swap(&mut bag.0, &mut sent.0);
+            bag.0.clear();
+        }
+    }
+
     #[inline(always)]
     pub(crate) fn sender(&mut self) -> Sender<'_> {
         Sender {

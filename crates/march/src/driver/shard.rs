@@ -1,14 +1,13 @@
-//! One thread's part of Dial's method.
+//! One territory's part of Dial's method: its queue, and the labels of its nodes.
 
 use causalmarch_queue::BucketQueue;
 
 use super::labels::{SharedLabels, is_known_before};
 use super::pacing::{Bucket, Tally};
-use super::post::{Bag, Call, Post};
+use super::post::{Bag, Call};
 use super::territory::Territories;
 use super::{Sown, WORTH_REOPENING};
 use crate::memory::prefetch;
-use crate::operator::{News, Operator, Scratch, Timing};
 
 /// Labels are prefetched this many seeds or calls ahead.
 const AHEAD: usize = 32;
@@ -19,7 +18,7 @@ const MOST_BINS: usize = 4096;
 
 #[derive(Default)]
 #[repr(align(128))]
-pub(super) struct Shard<const D: usize> {
+pub(super) struct Shard {
     owner: usize,
     queue: BucketQueue,
     /// The nodes of this round: those to update, and then those that have a new time.
@@ -29,12 +28,11 @@ pub(super) struct Shard<const D: usize> {
     recalled: Vec<u32>,
     sorted: Vec<u32>,
     bin_ends: Vec<u32>,
-    post: Post,
-    scratch: Scratch<D>,
+
     pub(super) tally: Tally,
 }
 
-impl<const D: usize> Shard<D> {
+impl Shard {
     /// Starts a march, with the seeds as the news.
     pub(super) fn sow(
         shards: &mut [Self],
@@ -59,7 +57,9 @@ impl<const D: usize> Shard<D> {
             shard.sort(labels.len());
             shard.times.clear();
             shard.times.extend(shard.nodes.iter().map(|&node| labels[node as usize]));
-            shard.tally = Tally { reached: shard.nodes.len(), ..Tally::default() };
+            let (news, earliest) =
+                (shard.nodes.len(), shard.times.iter().copied().fold(f64::INFINITY, f64::min));
+            shard.tally = Tally { news, reached: news, earliest, ..Tally::default() };
         }
     }
 
@@ -73,31 +73,9 @@ impl<const D: usize> Shard<D> {
         self.queue.lower_bound().unwrap_or(f64::INFINITY)
     }
 
-    /// Makes the new times known.
-    pub(super) fn publish(&mut self, labels: SharedLabels<'_>) {
-        let mut earliest = f64::INFINITY.to_bits();
-        for (&node, &time) in self.nodes.iter().zip(&self.times) {
-            labels.set(node, time);
-            earliest = earliest.min(time.to_bits());
-        }
-        (self.tally.news, self.tally.earliest) = (self.nodes.len(), f64::from_bits(earliest));
-    }
-
-    /// Calls the readers of the new times.
-    pub(super) fn call(
-        &mut self,
-        operator: &dyn Operator<D>,
-        labels: &[f64],
-        territories: Territories,
-    ) {
-        self.post.reset(territories, self.owner);
-        let news = News { nodes: &self.nodes, times: &self.times };
-        self.tally.steps = operator.call(news, labels, Timing::Patient, &mut self.post);
-    }
-
-    /// Hands over the calls to each thread.
-    pub(super) fn post(&mut self, sent: &mut [Bag]) {
-        self.post.bags.swap_with_slice(sent);
+    /// The nodes of this round, and their times.
+    pub(super) fn lists(&mut self) -> (&[u32], &mut [f64]) {
+        (&self.nodes, &mut self.times)
     }
 
     /// Answers the calls, and takes the nodes that are due. `mail` holds the calls by sender, then receiver.
@@ -108,9 +86,24 @@ impl<const D: usize> Shard<D> {
         mail: &[Bag],
         bucket: Bucket,
     ) {
+        match bucket.slant.is_level() {
+            true => self.take_by(sown, labels, mail, bucket, |_, time| time),
+            false => self
+                .take_by(sown, labels, mail, bucket, |node, time| bucket.slant.clock(node, time)),
+        }
+    }
+
+    fn take_by(
+        &mut self,
+        sown: Sown<'_>,
+        labels: SharedLabels<'_>,
+        mail: &[Bag],
+        bucket: Bucket,
+        clock: impl Fn(u32, f64) -> f64 + Copy,
+    ) {
         self.recalled.clear();
-        for bag in mail.iter().skip(self.owner).step_by(self.post.bags.len()) {
-            answer(&bag.0, labels, &mut self.queue, &mut self.recalled);
+        for bag in mail.iter().skip(self.owner).step_by(mail.len().isqrt()) {
+            answer(&bag.0, labels, clock, &mut self.queue, &mut self.recalled);
         }
         self.recalled.retain(|&node| !sown.is_fixed(node as usize));
         self.recalled.sort_unstable();
@@ -124,8 +117,9 @@ impl<const D: usize> Shard<D> {
             let keys = self
                 .nodes
                 .iter()
-                .map(|&node| -labels.get(node))
-                .filter(|key| (0.0..bucket.end).contains(key));
+                .filter(|&&node| labels.get(node).is_sign_negative())
+                .map(|&node| clock(node, -labels.get(node)))
+                .filter(|&key| key < bucket.end);
             self.tally.least_key = keys.fold(f64::INFINITY, f64::min);
         }
         // Some entries are stale, at random, so they are dropped without a branch.
@@ -133,18 +127,16 @@ impl<const D: usize> Shard<D> {
         for i in 0..nodes.len() {
             let node = nodes[i];
             nodes[count.min(i)] = node;
-            count += usize::from(labels.take(node, bucket.end));
+            count += usize::from(labels.take(node, bucket.end, clock));
         }
         self.nodes.truncate(count);
         self.nodes.extend(&self.recalled);
+        self.times.resize(self.nodes.len(), 0.0);
     }
 
-    /// Computes the times of the nodes that were taken, and keeps those that are news.
-    pub(super) fn update(&mut self, operator: &dyn Operator<D>, labels: &[f64], bucket: Bucket) {
-        self.times.resize(self.nodes.len(), 0.0);
+    /// Keeps the updated nodes whose times are news, and makes those known.
+    pub(super) fn publish(&mut self, labels: SharedLabels<'_>, bucket: Bucket) {
         let (nodes, times) = (&mut self.nodes[..], &mut self.times[..]);
-        operator.update(nodes, labels, times, &mut self.scratch);
-
         // A first time is news unless it is infinite or not wanted, which is rare.
         let firsts = nodes.len() - self.recalled.len();
         let is_all_news =
@@ -152,8 +144,8 @@ impl<const D: usize> Shard<D> {
         let mut count = if is_all_news { firsts } else { 0 };
         let (mut reached, mut reopened) = (count, 0);
         for i in count..nodes.len() {
-            let (node, time, old) = (nodes[i], times[i], labels[nodes[i] as usize]);
-            let is_settled = old < bucket.passed;
+            let (node, time, old) = (nodes[i], times[i], labels.get(nodes[i]));
+            let is_settled = bucket.slant.clock(node, old) < bucket.passed;
             let is_news = (time < old * if is_settled { WORTH_REOPENING } else { 1.0 })
                 & (time < bucket.ceiling);
             (nodes[count], times[count]) = (node, time);
@@ -161,7 +153,13 @@ impl<const D: usize> Shard<D> {
             reached += usize::from(is_news & (i < firsts));
             reopened += usize::from(is_news & is_settled);
         }
-        self.tally = Tally { updates: nodes.len(), reached, reopened, ..self.tally };
+        let mut earliest = f64::INFINITY.to_bits();
+        for (&node, &time) in nodes[..count].iter().zip(&*times) {
+            labels.set(node, time);
+            earliest = earliest.min(bucket.slant.clock(node, time).to_bits());
+        }
+        let (updates, earliest) = (nodes.len(), f64::from_bits(earliest));
+        self.tally = Tally { updates, news: count, reached, reopened, earliest, ..self.tally };
         self.nodes.truncate(count);
         self.times.truncate(count);
     }
@@ -195,6 +193,7 @@ impl<const D: usize> Shard<D> {
 fn answer(
     calls: &[Call],
     labels: SharedLabels<'_>,
+    clock: impl Fn(u32, f64) -> f64,
     queue: &mut BucketQueue,
     recalled: &mut Vec<u32>,
 ) {
@@ -205,7 +204,7 @@ fn answer(
             recalled.push(node);
         } else if due < label.abs() {
             labels.set(node, -due);
-            queue.push(due, node);
+            queue.push(clock(node, due), node);
         }
     }
 }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use causalmarch_stencil::Stencil;
 use causalmarch_update::lanes::{self, Lanes, Leg};
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, f64x4, u32x8};
+use fearless_simd::{Level, dispatch, f64x4, f64x8, u32x8};
 
 use super::star::{Layout, Patch, RAYS, Star, Stars, offset};
 use super::{BATCH, Delays, News, Operator, Scratch, Timing, bits};
@@ -211,8 +211,8 @@ impl<const D: usize> Compact<D> {
         // The soonest and the due time, for each unit of the sum of two slownesses.
         let delays = self.delays.map(|delays| delays.shares(timing));
         let delay = |which: usize, ray: usize| self.half_lengths[ray] * delays[ray][which];
-        let soonest = [four(simd, 0, |ray| delay(0, ray)), four(simd, 1, |ray| delay(0, ray))];
-        let due = [four(simd, 0, |ray| delay(1, ray)), four(simd, 1, |ray| delay(1, ray))];
+        let (soonest, due) =
+            (f64x8::from_fn(simd, |ray| delay(0, ray)), f64x8::from_fn(simd, |ray| delay(1, ray)));
         let (mut readers, mut dues) = ([[0; RAYS]; CALLERS], [[0.0; RAYS]; CALLERS]);
         let (mut slownesses, mut sender, mut that_matter) =
             (GeometricMean::default(), post.sender(), 0u64);
@@ -222,19 +222,22 @@ impl<const D: usize> Compact<D> {
                 stars.prefetch(news.nodes[count.saturating_sub(AHEAD)]);
             }
             let (star, place) = (stars.at(node, &mut patch), count % CALLERS);
-            let (own, mut rays) = (f64x4::splat(simd, star.own_slowness()), 0);
+            let own = f64x8::splat(simd, star.own_slowness());
             slownesses.add(star.own_slowness(), 1);
-            for half in 0..N.div_ceil(4) {
-                let (label, slowness) = around(simd, &star, half);
-                let due = cost::<_, _, IS_MIDPOINT>(slowness, own, due[half]) + time;
-                due.store_slice(&mut dues[place][4 * half..][..4]);
-                let mut matters = due.simd_lt(label.abs());
-                if N < 8 || half == 0 {
-                    matters |= (cost::<_, _, IS_MIDPOINT>(slowness, own, soonest[half]) + time)
-                        .simd_lt(label);
-                }
-                rays |= matters.to_bitmask() << (4 * half);
-            }
+            let label = f64x8::from_fn(
+                simd,
+                #[inline(always)]
+                |ray| star.label(ray),
+            );
+            let slowness = f64x8::from_fn(
+                simd,
+                #[inline(always)]
+                |ray| star.slowness(ray),
+            );
+            let soonest = cost::<_, _, IS_MIDPOINT>(slowness, own, soonest) + time;
+            let due = cost::<_, _, IS_MIDPOINT>(slowness, own, due) + time;
+            dues[place] = due.to_array();
+            let rays = (due.simd_lt(label.abs()) | soonest.simd_lt(label)).to_bitmask();
             (readers[place], that_matter) =
                 ((strides + node).to_array(), that_matter << RAYS | rays);
             if star.is_on_border {

@@ -9,8 +9,9 @@ use causalmarch_update::lanes::{self, Lanes, Vertex};
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 
+use super::rows::Legs;
 use super::sieve::Sieve;
-use super::wheels::{Legs, ROW};
+use super::wheels::ROW;
 use super::{BATCH, WIDEST, bits};
 use crate::scheme::{MOST_STRETCH, Mesh};
 

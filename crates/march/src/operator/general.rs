@@ -13,14 +13,15 @@ use fearless_simd::prelude::*;
 use super::faces::Faces;
 use super::readers::Readers;
 use super::records::{Records, specialise};
-use super::wheels::{Legs, ROW, Rows, Wheels};
+use super::rows::{Legs, Rows};
+use super::wheels::{ROW, Wheels};
 use super::{BATCH, News, Operator, Timing};
 use crate::driver::{GeometricMean, Post};
 use crate::memory::prefetch;
 use crate::scheme::{Assignment, Equations, MOST_STRETCH};
 
 /// A node's own data is prefetched this many nodes ahead.
-const AHEAD: usize = 4;
+const AHEAD: usize = 8;
 
 pub(crate) struct General<const D: usize> {
     equations: Arc<Equations<D>>,
@@ -63,8 +64,15 @@ impl<const D: usize> General<D> {
                 prefetch(assignments, next as usize);
                 prefetch(medium.records, next as usize);
             }
+            // A front in 3D outgrows the nearer caches.
+            if let Some(&next) = nodes.get(place + 1).filter(|_| D == 3)
+                && let assignment = Assignment(assignments[next as usize])
+                && assignment.is_free()
+            {
+                self.wheels.free(next as usize, assignment, labels, medium).prefetch(simd);
+            }
             let (node, assignment) = (node as usize, Assignment(assignments[node as usize]));
-            let rows = if !assignment.is_hemmed() && !assignment.is_near_seam() {
+            let rows = if assignment.is_free() {
                 self.wheels.free(node, assignment, labels, medium)
             } else if !assignment.is_near_wall() && !assignment.is_near_seam() {
                 self.wheels.hemmed(equations, self.sign, node, labels, medium, spare)
@@ -102,7 +110,10 @@ fn around_ring<S: Simd, const D: usize, const W: usize>(
 ) -> f64x4<S> {
     let never = f64x4::splat(simd, f64::INFINITY);
     let (mut best, mut last_times, mut last_row) = (never, never, [never; 4]);
-    for row in 0..rows.len() {
+    for (row, goes_on) in rows.cover(simd, last) {
+        if !goes_on {
+            last_times = never;
+        }
         let Some(Legs { direction, leg, stretch, time, cost, joined }) = rows.legs(simd, row, last)
         else {
             last_times = never;

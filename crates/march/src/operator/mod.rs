@@ -9,6 +9,7 @@ mod general;
 mod plain;
 mod readers;
 mod records;
+mod rows;
 mod sieve;
 mod star;
 mod wheels;

@@ -17,6 +17,9 @@ use crate::scheme::{Assignment, Dependents, Equations, Fan, QUIVER};
 /// Calls are sent once this many quivers have some: a bit for each arrow, in one word.
 const QUIVERS: usize = 64 / QUIVER;
 
+/// Lists are prefetched this many nodes ahead.
+const AHEAD: usize = 8;
+
 /// A list of this many quivers has few arrows that are in vain.
 const FEW: usize = 4;
 
@@ -67,7 +70,14 @@ impl<const D: usize> Readers<D> {
         let (mut called, mut dues, mut that_matter, mut count) =
             ([[0; QUIVER]; QUIVERS], [[0.0; QUIVER]; QUIVERS], 0, 0);
         // The nodes that were updated last are the likeliest to be in the cache.
-        for (&node, &time) in news.nodes.iter().zip(news.times).rev() {
+        for (place, (&node, &time)) in news.nodes.iter().zip(news.times).enumerate().rev() {
+            let ahead = |count: usize| news.nodes[place.saturating_sub(count)];
+            self.dependents.prefetch_place(ahead(AHEAD));
+            if D == 3 {
+                self.dependents.prefetch_list(ahead(AHEAD / 2));
+                medium.prefetch(ahead(AHEAD / 2) as usize * W);
+            }
+
             let own = &medium.records[node as usize];
             let earliest = f64x4::splat(simd, if is_causal { time } else { 0.0 });
             steps.add(medium.typical_step(node), 1);
@@ -113,7 +123,7 @@ impl<const D: usize> Readers<D> {
                     .whiten(
                         &Records::<D, W>::gather(
                             simd,
-                            &[record(0), record(1), record(2), record(3)],
+                            [record(0), record(1), record(2), record(3)],
                         ),
                         step,
                     )
@@ -121,9 +131,7 @@ impl<const D: usize> Readers<D> {
                 let mut least = likely;
                 if is_midpoint {
                     likely = (likely
-                        + medium
-                            .whiten(&Records::<D, W>::gather(simd, &[own; QUIVER]), step)
-                            .gauge)
+                        + medium.whiten(&Records::<D, W>::repeat(simd, own), step).gauge)
                         * 0.5;
                     least = likely / cells;
                 }

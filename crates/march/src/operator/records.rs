@@ -1,8 +1,10 @@
 //! The profiles of a medium of ellipsoids, in vector lanes.
 
 use fearless_simd::prelude::*;
+use fearless_simd::{f64x2, f64x4};
 
-use crate::problem::Ellipsoids;
+use crate::memory::prefetch;
+use crate::problem::{Ellipsoids, Medium};
 
 /// A medium whose records have `W` numbers, which tells its kind.
 #[derive(Clone, Copy)]
@@ -50,24 +52,50 @@ macro_rules! specialise {
 }
 pub(super) use specialise;
 
+/// The `W` of a medium.
+pub(super) fn width<const D: usize>(medium: &Medium<D>) -> usize {
+    match medium {
+        Medium::Ellipsoids(ellipsoids) => Ellipsoids::<D>::width(ellipsoids.is_centred),
+        _ => 1,
+    }
+}
+
 impl<const D: usize, const W: usize> Records<'_, D, W> {
     pub(super) const IS_CENTRED: bool = W <= Ellipsoids::<D>::ONE_FORM;
 
-    /// One record in each lane.
+    /// Hints that the record which starts at this number will soon be read. It may straddle two cache lines.
     #[inline(always)]
-    pub(super) fn gather<S: Simd, V: SimdFloat<S, Element = f64>>(
-        simd: S,
-        records: &[&[f64; W]],
-    ) -> [V; W] {
-        let mut record = [V::splat(simd, 0.0); W];
-        for (place, lanes) in record.iter_mut().enumerate() {
-            *lanes = V::from_fn(
-                simd,
-                #[inline(always)]
-                |lane| records[lane][place],
-            );
+    pub(super) fn prefetch(self, first: usize) {
+        prefetch(self.records.as_flattened(), first);
+        prefetch(self.records.as_flattened(), first.wrapping_add(W - 1));
+    }
+
+    /// The same record in each lane.
+    #[inline(always)]
+    pub(super) fn repeat<S: Simd>(simd: S, record: &[f64; W]) -> [f64x4<S>; W] {
+        let mut lanes = [f64x4::splat(simd, 0.0); W];
+        for place in 0..W {
+            lanes[place] = f64x4::splat(simd, record[place]);
         }
-        record
+        lanes
+    }
+
+    /// One record in each lane. Loading two numbers at a time takes half the instructions.
+    #[inline(always)]
+    pub(super) fn gather<S: Simd>(simd: S, [a, b, c, d]: [&[f64; W]; 4]) -> [f64x4<S>; W] {
+        let mut lanes = [f64x4::splat(simd, 0.0); W];
+        for pair in 0..W / 2 {
+            let load = |record: &[f64; W]| f64x2::from_slice(simd, &record[2 * pair..][..2]);
+            let (even, odd) = (load(a).combine(load(c)), load(b).combine(load(d)));
+            for side in 0..2 {
+                lanes[2 * pair + side] =
+                    f64x4::load_array(simd, [even[side], odd[side], even[side + 2], odd[side + 2]]);
+            }
+        }
+        if W % 2 == 1 {
+            lanes[W - 1] = f64x4::load_array(simd, [a[W - 1], b[W - 1], c[W - 1], d[W - 1]]);
+        }
+        lanes
     }
 
     #[inline(always)]

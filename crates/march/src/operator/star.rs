@@ -127,10 +127,18 @@ impl<const D: usize, const N: usize> Stars<'_, D, N> {
     /// Hints that a node's star will soon be read.
     #[inline(always)]
     pub(super) fn prefetch(&self, node: u32) {
-        prefetch(self.slowness, node as usize);
-        for &stride in self.layout.strides[..D - 1].as_flattened() {
-            prefetch(self.labels, (node as usize).wrapping_add_signed(stride));
-            prefetch(self.slowness, (node as usize).wrapping_add_signed(stride));
+        let near = |stride: isize| (node as usize).wrapping_add_signed(stride);
+        for values in [self.labels, self.slowness] {
+            // A front that runs along the rows first meets each cache line at the end of a ray.
+            for &stride in self.layout.strides[..D - 1].as_flattened() {
+                for side in if N == 8 { &[-1, 1][..] } else { &[0] } {
+                    prefetch(values, near(stride + side));
+                }
+            }
+            if N < 8 {
+                prefetch(values, near(-1));
+                prefetch(values, near(1));
+            }
         }
     }
 }

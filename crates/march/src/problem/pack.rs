@@ -11,6 +11,7 @@ use super::convex::{Convex, Pose};
 use super::shapes::{Given, Shapes, anisotropy_limit, limit_anisotropy};
 use super::{Ellipsoids, Medium};
 use crate::field::Reader;
+use crate::grid::CellSizes;
 use crate::memory::{map_pieces, zeroed};
 use crate::{Error, Fault, Grid};
 
@@ -127,18 +128,61 @@ impl<const D: usize> Recipe<'_, D> {
     ) -> (Medium<D>, Vec<Census>) {
         let is_centred = is_centred && self.one_form.is_none() && self.drift.is_none();
         let sizes = self.grid.cell_sizes();
-        let (records, census) = self.fill(Ellipsoids::<D>::width(is_centred), |node, record| {
-            let ellipsoid = self.ellipsoid_at(node, &shape)?;
-            if !is_plainly_within_limit(&ellipsoid) {
-                limit_anisotropy(&ellipsoid)?;
+        let width = Ellipsoids::<D>::width(is_centred);
+        let (records, census) = match *self {
+            // The usual cases are compiled apart, without a test for each field that they lack.
+            Self {
+                metric: Some(_),
+                speed: None,
+                slowness: None,
+                angle: None,
+                drift: None,
+                one_form: None,
+                ..
+            } => self.fill(
+                Ellipsoids::<D>::width(true),
+                #[inline(always)]
+                |node, record| {
+                    Self {
+                        speed: None,
+                        slowness: None,
+                        angle: None,
+                        drift: None,
+                        one_form: None,
+                        ..*self
+                    }
+                    .write_ellipsoid(
+                        node,
+                        |_| Err(Closed::Wall),
+                        &sizes,
+                        record,
+                    )
+                },
+            ),
+            _ => {
+                self.fill(width, |node, record| self.write_ellipsoid(node, &shape, &sizes, record))
             }
-            let ellipsoid = ellipsoid.stretched(sizes.at(node));
-            let root = ellipsoid.parts().0;
-            in_range::<D>(from_fn(|axis| root[axis][axis]))?;
-            Ellipsoids::write(&ellipsoid, record);
-            Ok(())
-        });
+        };
         (Medium::Ellipsoids(Ellipsoids { records, is_centred }), census)
+    }
+
+    #[inline(always)]
+    fn write_ellipsoid(
+        &self,
+        node: usize,
+        shape: impl Fn(usize) -> Result<Ellipsoid<D>, Closed>,
+        sizes: &CellSizes<D>,
+        record: &mut [f64],
+    ) -> Result<(), Closed> {
+        let ellipsoid = self.ellipsoid_at(node, shape)?;
+        if !is_plainly_within_limit(&ellipsoid) {
+            limit_anisotropy(&{ ellipsoid })?;
+        }
+        let ellipsoid = ellipsoid.stretched(sizes.at(node));
+        let root = ellipsoid.parts().0;
+        in_range::<D>(from_fn(|axis| root[axis][axis]))?;
+        Ellipsoids::write(&ellipsoid, record);
+        Ok(())
     }
 
     fn convex(&self, shapes: Shapes<D>) -> (Medium<D>, Vec<Census>) {
@@ -277,7 +321,8 @@ fn shape_at<const D: usize>(shapes: &Shapes<D>, node: usize) -> Result<&dyn Prof
 fn is_plainly_within_limit<const D: usize>(ellipsoid: &Ellipsoid<D>) -> bool {
     let root = ellipsoid.parts().0;
     let size: f64 = root.as_flattened().iter().map(|entry| entry * entry).sum();
-    let roundness: f64 = (0..D).map(|axis| root[axis][axis] * root[axis][axis] / size).product();
+    let shrink = size.recip();
+    let roundness: f64 = (0..D).map(|axis| root[axis][axis] * root[axis][axis] * shrink).product();
     roundness * (anisotropy_limit(D) * ellipsoid.slack() / 4.0).powi(2) >= 1.0
 }
 

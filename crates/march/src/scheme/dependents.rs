@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Assignment, Equations};
 use crate::grid::shifted;
-use crate::memory::PIECE;
+use crate::memory::{PIECE, prefetch};
 
 /// The number of consecutive nodes that share a list.
 const RUN: usize = 16;
@@ -120,6 +120,19 @@ impl<const D: usize> Dependents<D> {
     pub(crate) fn of(&self, node: u32) -> &[Quiver<D>] {
         let [start, end] = self.lists[node as usize / RUN];
         &self.quivers[start as usize..end as usize]
+    }
+
+    /// Hints that the place of a node's list will soon be read.
+    #[inline(always)]
+    pub(crate) fn prefetch_place(&self, node: u32) {
+        prefetch(&self.lists, node as usize / RUN);
+    }
+
+    /// Hints that a node's list will soon be read.
+    #[inline(always)]
+    pub(crate) fn prefetch_list(&self, node: u32) {
+        let list = self.of(node);
+        (0..list.len()).for_each(|place| prefetch(list, place));
     }
 
     /// The nodes that may read `node`, each with the link along which.

@@ -37,6 +37,12 @@ impl Assignment {
         (self.0 >> 3) as usize
     }
 
+    /// Whether no wall, border or seam is within reach.
+    #[inline]
+    pub(crate) fn is_free(self) -> bool {
+        self.0 & 7 == 0
+    }
+
     /// True of a wall too.
     #[inline]
     pub(crate) fn is_hemmed(self) -> bool {

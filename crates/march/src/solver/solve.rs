@@ -85,7 +85,8 @@ impl<const D: usize> Solver<D> {
         // Second order moves times back across the horizon, by much less than this share.
         let overrun = if plan.scheme == Scheme::SecondOrder { 0.25 } else { 0.0 };
         let mut horizon = watch.horizon.since(epoch, first, overrun);
-        let (sown, mut has_stopped) = (Sown { seeds: &seeds, fixed }, false);
+        let (sown, mut has_stopped) =
+            (Sown { seeds: &seeds, fixed, may_stop: horizon.is_set() }, false);
         // Without causality, no time is final before the end.
         let mut goes_on = |settled, front, labels: &[f64]| {
             has_stopped = equations.least_delay.is_some() && horizon.is_passed(front, labels);

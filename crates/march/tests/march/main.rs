@@ -11,6 +11,7 @@ mod outputs;
 mod paths;
 mod periodic;
 mod profiles;
+mod random;
 mod refusals;
 mod rough;
 mod second_order;

@@ -2,6 +2,7 @@
 
 use causalmarch_march::*;
 use ndarray::{Dim, Dimension};
+use rand::prelude::*;
 
 use crate::models::*;
 
@@ -37,6 +38,25 @@ fn methods_agree_on_any_stencil_in_3d() {
     methods_agree(Grid::new([9, 8, 10]).with_spacing([0.2, 0.15, 0.25]), &[26]);
 }
 
+/// The times, which must be the same on both, as must the work.
+fn on_one_and_three_threads<const D: usize>(
+    problem: &Problem<D>,
+    sources: &Sources<'_, D>,
+    what: &str,
+) -> Vec<f64>
+where
+    Dim<[usize; D]>: Dimension,
+{
+    let [one, three] = [1, 3].map(|threads| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        pool.install(|| solve(problem, Options::new(), Direction::From, sources))
+    });
+    assert_eq!((one.report().threads(), three.report().threads()), (1, 3));
+    assert_eq!(one.report().updates(), three.report().updates(), "{what}");
+    assert_close(&listed(&one), &listed(&three), 0.0, what);
+    listed(&one)
+}
+
 fn threads_change_no_bit<const D: usize>(nodes: usize, media: &[&str])
 where
     Dim<[usize; D]>: Dimension,
@@ -44,12 +64,7 @@ where
     let grid = cube::<D>(nodes);
     for (name, problem) in catalogue(grid, 0.001).iter().filter(|medium| media.contains(&medium.0))
     {
-        let [one, three] = [1, 3].map(|threads| {
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-            pool.install(|| solve(problem, Options::new(), Direction::From, &middle(&grid)))
-        });
-        assert_eq!((one.report().threads(), three.report().threads()), (1, 3));
-        assert_close(&listed(&one), &listed(&three), 0.0, name);
+        on_one_and_three_threads(problem, &middle(&grid), name);
     }
 }
 
@@ -61,6 +76,55 @@ fn threads_change_no_bit_in_2d() {
 #[test]
 fn threads_change_no_bit_in_3d() {
     threads_change_no_bit::<3>(57, &["smooth", "noise", "riemann"]);
+}
+
+#[test]
+fn threads_change_no_bit_under_a_contrast_or_a_crowd_of_sources() {
+    let (grid, mut random) = (Grid::new([431; 2]), random(5));
+    for (contrast, share, latest) in
+        [(1e12f64, 1e-4, 1.0), (2.0, 1e-3, 1e9), (2.0, 0.5, 1e3), (1e3, 0.5, 1.0)]
+    {
+        let speed = scalar(&grid, |_| contrast.powf(random.random()));
+        let times = scalar(&grid, |_| {
+            if random.random_bool(share) { latest * random.random::<f64>() } else { f64::NAN }
+        });
+        let (problem, sources) =
+            (Problem::builder(grid).speed(&speed).build().unwrap(), Sources::new().times(&times));
+        let what = format!("{contrast} {share} {latest}");
+        let heap =
+            solve(&problem, Options::new().method(Method::Dijkstra), Direction::From, &sources);
+        assert_close(
+            &on_one_and_three_threads(&problem, &sources, &what),
+            &listed(&heap),
+            1e-9,
+            &what,
+        );
+    }
+}
+
+/// Under `iterate`, every node takes the general update of second order.
+fn the_usual_update_is_the_general_one<const D: usize>(nodes: usize, points: usize)
+where
+    Dim<[usize; D]>: Dimension,
+{
+    let grid = cube::<D>(nodes)
+        .with_spacing(std::array::from_fn(|axis| (2.0 + 0.3 * axis as f64) / nodes as f64));
+    let level = scalar(&grid, |x| norm(minus(x, [0.0123; D])) - 0.4);
+    let (_, problem) = catalogue(grid, 0.0).swap_remove(0);
+    for sources in [Sources::new().point([0.0123; D]), Sources::new().contour(&level)] {
+        let [dial, iterate] = [Method::Dial, Method::Iterate].map(|method| {
+            let options = on_points(points).scheme(Scheme::SecondOrder).method(method);
+            listed(&solve(&problem, options, Direction::From, &sources))
+        });
+        assert_close(&dial, &iterate, 1e-9, &format!("{points} points"));
+    }
+}
+
+#[test]
+fn second_order_takes_no_other_value_by_its_short_cut() {
+    the_usual_update_is_the_general_one::<2>(61, 4);
+    the_usual_update_is_the_general_one::<2>(61, 8);
+    the_usual_update_is_the_general_one::<3>(21, 6);
 }
 
 #[test]

@@ -137,3 +137,16 @@ fn an_observer_sees_progress_and_may_cancel() {
         }
     }
 }
+
+#[test]
+fn an_observer_may_cancel_the_fitting_of_stencils() {
+    let grid = cube::<2>(101);
+    let problem = Problem::builder(grid).metric(&twisting_metric(&grid, 4.0)).build().unwrap();
+    let mut shares = Vec::new();
+    let refusal = Solver::with_observer(&problem, Options::new(), |share| {
+        shares.push(share);
+        if share > 0.5 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    });
+    assert_eq!(refusal.unwrap_err(), Error::Cancelled);
+    assert!(shares.len() > 3 && shares.is_sorted() && *shares.last().unwrap() < 0.8, "{shares:?}");
+}

@@ -6,13 +6,11 @@ use crate::models::*;
 
 /// Each limit is updates, then reopenings, for the catalogue's medium of that name.
 fn stays_within<const D: usize>(nodes: usize, limits: &[(&str, [f64; 2])]) {
-    let (grid, pool) =
-        (cube::<D>(nodes), rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap());
+    let grid = cube::<D>(nodes);
     let media = catalogue(grid, 0.0);
     for (name, limits) in limits {
         let (_, problem) = media.iter().find(|medium| medium.0 == *name).unwrap();
-        let solution =
-            pool.install(|| solve(problem, Options::new(), Direction::From, &middle(&grid)));
+        let solution = solve(problem, Options::new(), Direction::From, &middle(&grid));
         let report = solution.report();
         let work = [report.updates(), report.reopened()]
             .map(|count| count as f64 / report.reached() as f64);
@@ -25,10 +23,10 @@ fn the_work_in_2d() {
     stays_within::<2>(
         301,
         &[
-            ("smooth", [2.4, 0.07]),
-            ("noise", [2.3, 0.06]),
-            ("riemann", [4.6, 0.12]),
-            ("drift", [3.9, 0.11]),
+            ("smooth", [1.05, 0.005]),
+            ("noise", [1.2, 0.06]),
+            ("riemann", [1.2, 0.025]),
+            ("drift", [1.35, 0.16]),
         ],
     );
 }
@@ -37,6 +35,6 @@ fn the_work_in_2d() {
 fn the_work_in_3d() {
     stays_within::<3>(
         41,
-        &[("smooth", [3.8, 0.21]), ("noise", [3.5, 0.11]), ("riemann", [7.5, 0.06])],
+        &[("smooth", [1.35, 0.005]), ("noise", [1.3, 0.005]), ("riemann", [2.15, 0.005])],
     );
 }
