@@ -10,6 +10,7 @@ times are known. A time runs from arrays to times, and is the least of three run
 import sys
 import time
 from collections.abc import Callable
+from timeit import timeit
 from typing import Any, Literal
 
 import eikonalfm  # type: ignore[import-untyped]
@@ -93,6 +94,16 @@ def measure(solver: Solver, side: int, dimension: int) -> tuple[float, float]:
     return min(seconds), float(np.abs(times - exact).mean())
 
 
+def reuse() -> None:
+    """Prints the time of a small solve with a solver that is kept, beside eikonalfm's."""
+    speed = 1 + 2 * np.linspace(0, 1, 64)[:, None] * np.ones(64)
+    solver = causalmarch.Solver(speed)
+    calls = [lambda: solver.solve([(32, 32)]).times, lambda: eikonalfm_plain(speed, 1.0)]
+    runs = [[timeit(call, number=50) / 50 for call in calls] for _ in range(21)]
+    own, peer = 1e6 * np.median(runs, axis=0)
+    print(f"\n64^2 with a reused solver: {own:.0f} µs, and eikonalfm {peer:.0f} µs")
+
+
 def main(picture: str) -> None:
     figure = Figure(figsize=(10, 4.6), layout="constrained")
     print("| grid | solver | ns a node | mean error |\n|---|---|---|---|")
@@ -112,6 +123,7 @@ def main(picture: str) -> None:
         axes.grid(alpha=0.3)
     figure.legend(loc="outside lower center", ncols=3, frameon=False)
     figure.savefig(picture, dpi=100)
+    reuse()
 
 
 if __name__ == "__main__":

@@ -17,13 +17,17 @@ pub(crate) struct Case<const D: usize> {
 
 type Maker = fn(usize) -> Case<2>;
 
-pub(crate) const HOSTILE: [(&str, Maker); 6] = [
+pub(crate) const HOSTILE: [(&str, Maker); 7] = [
     ("blocks with a contrast of 1e12", |side| {
         Case::speeds(side, |x| {
             if ((9.0 * x[0]) as u32 + (7.0 * x[1]) as u32).is_multiple_of(2) { 1.0 } else { 1e-12 }
         })
     }),
-    ("noise with a contrast of 1e12", |side| {
+    ("two speeds 1e12 apart, at random", |side| {
+        let mut random = SmallRng::seed_from_u64(1);
+        Case::speeds(side, |_| if random.random() { 1.0 } else { 1e-12 })
+    }),
+    ("every speed over 12 decades, at random", |side| {
         let mut random = SmallRng::seed_from_u64(1);
         Case::speeds(side, |_| 1e-12f64.powf(random.random()))
     }),
@@ -51,6 +55,19 @@ impl<const D: usize> Case<D> {
     pub(crate) fn randers(side: usize) -> Self {
         let one_form = field::<D>(side, &[D], |x, [i, _]| 0.5 * (7.0 * x[(i + 1) % D]).sin());
         Self { one_form: Some(one_form), ..Self::riemannian(side) }
+    }
+
+    /// The same, with only the upper triangle of each metric.
+    pub(crate) fn packed(mut self) -> Self {
+        let places: Vec<_> = (0..D * D).filter(|place| place / D <= place % D).collect();
+        let shape = [&[self.side; D][..], &[places.len()]].concat();
+        self.metric = self.metric.map(|full| {
+            let matrices = full.as_slice().expect("it is in row-major order").chunks(D * D);
+            let mut values = Vec::with_capacity(shape.iter().product());
+            values.extend(matrices.flat_map(|matrix| places.iter().map(|&place| matrix[place])));
+            ArrayD::from_shape_vec(shape, values).expect("each node has a triangle")
+        });
+        self
     }
 
     pub(crate) fn nodes(&self) -> usize {

@@ -4,6 +4,7 @@
 //! `memory`, `hostile` and `huge`. It exits 1 if a line misses its limit.
 
 mod cases;
+mod confine;
 mod peak;
 
 use std::process::ExitCode;
@@ -19,34 +20,44 @@ static ALLOCATOR: peak::Counting = peak::Counting;
 /// A name, a measurement, and the most that it may be.
 type Line = (String, f64, f64);
 
-/// The least of three times from arrays to times, in nanoseconds a node.
+/// One time from arrays to times, in nanoseconds a node.
 fn pace<const D: usize>(case: &Case<D>, threads: usize) -> f64 {
     let pool =
         ThreadPoolBuilder::new().num_threads(threads).build().expect("threads can be started");
-    let once = |_| {
-        let clock = Instant::now();
-        pool.install(|| case.solve());
-        clock.elapsed().as_secs_f64() * 1e9 / case.nodes() as f64
-    };
-    (0..3).map(once).fold(f64::INFINITY, f64::min)
+    let clock = Instant::now();
+    pool.install(|| case.solve());
+    clock.elapsed().as_secs_f64() * 1e9 / case.nodes() as f64
+}
+
+/// The median of several ratios. Each takes its two times together, for a machine's speed drifts.
+fn median(ratio: impl Fn() -> f64) -> f64 {
+    let mut ratios = [(); 7].map(|()| ratio());
+    ratios.sort_by(f64::total_cmp);
+    ratios[ratios.len() / 2]
 }
 
 fn threads() -> Vec<Line> {
-    fn lines<const D: usize>(name: &str, case: Case<D>) -> [Line; 2] {
+    fn lines<const D: usize>(name: &str, case: Case<D>) -> Vec<Line> {
         let twice_at_once = |threads| {
             std::thread::scope(|scope| {
                 let other = scope.spawn(|| pace(&case, threads));
                 pace(&case, threads).max(other.join().expect("the solve ends"))
             })
         };
-        [
-            (format!("{name}: two threads over one"), pace(&case, 2) / pace(&case, 1), 1.0 / 1.5),
+        let two_over_one = || median(|| pace(&case, 2) / pace(&case, 1));
+        let mut lines = vec![
+            (format!("{name}: two threads over one"), two_over_one(), 1.0 / 1.5),
             (
-                format!("{name}: two solves at once, on two threads each over one each"),
-                twice_at_once(2) / twice_at_once(1),
+                format!("{name}: the same, with two solves at once"),
+                median(|| twice_at_once(2) / twice_at_once(1)),
                 1.3,
             ),
-        ]
+        ];
+        lines.extend(
+            confine::on_one_core(two_over_one)
+                .map(|ratio| (format!("{name}: the same, on one core"), ratio, 1.3)),
+        );
+        lines
     }
     [
         lines("2049^2", Case::<2>::smooth(2049)),
@@ -58,8 +69,12 @@ fn threads() -> Vec<Line> {
 
 fn size() -> Vec<Line> {
     fn line<const D: usize>(sides: [usize; 2]) -> Line {
-        let [small, large] = sides.map(|side| pace(&Case::<D>::smooth(side), 2));
-        (format!("{}^{D} over {}^{D}", sides[1], sides[0]), large / small, 1.3)
+        let [small, large] = sides.map(Case::<D>::smooth);
+        (
+            format!("{}^{D} over {}^{D}", sides[1], sides[0]),
+            median(|| pace(&large, 2) / pace(&small, 2)),
+            1.3,
+        )
     }
     vec![line::<2>([1025, 3241]), line::<3>([101, 218])]
 }
@@ -84,15 +99,19 @@ fn memory() -> Vec<Line> {
         line("Riemannian", Case::<2>::riemannian, 1025, 100.0),
         line("Randers", Case::<2>::randers, 1025, 100.0),
         line("Riemannian", Case::<3>::riemannian, 101, 160.0),
+        line("Randers", Case::<3>::randers, 101, 160.0),
+        line("Randers from triangles", |side| Case::<2>::randers(side).packed(), 1025, 100.0),
+        line("Randers from triangles", |side| Case::<3>::randers(side).packed(), 101, 160.0),
     ]
 }
 
 fn hostile() -> Vec<Line> {
-    let smooth = pace(&Case::<2>::smooth(2049), 2);
-    let lines = cases::HOSTILE
-        .iter()
-        .map(|(name, case)| (format!("{name} over smooth"), pace(&case(2049), 2) / smooth, 3.0));
-    lines.collect()
+    let smooth = Case::<2>::smooth(2049);
+    let line = |(name, make): (&str, fn(usize) -> Case<2>)| {
+        let case = make(2049);
+        (format!("{name} over smooth"), median(|| pace(&case, 2) / pace(&smooth, 2)), 3.0)
+    };
+    cases::HOSTILE.map(line).into()
 }
 
 fn huge() -> Vec<Line> {
