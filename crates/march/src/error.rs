@@ -100,8 +100,8 @@ pub enum Error {
     /// No source was given, or none of them has an open node.
     #[error("there is no source on an open node; give at least one")]
     NoSource,
-    /// A start time is infinite or NaN.
-    #[error("the start time {0} is not finite")]
+    /// A start time is infinite or NaN, or its distance from the earliest overflows.
+    #[error("the start time {0:e} is not finite, or lies too far from the earliest")]
     StartTime(f64),
     /// The field of a contour has one sign on all open nodes.
     #[error("the level set has no zero contour: its sign does not change between open nodes")]

@@ -17,7 +17,7 @@ mod earth;
 mod error;
 mod field;
 mod grid;
-#[cfg(debug_assertions)]
+#[cfg(all(debug_assertions, not(test)))]
 #[doc(hidden)]
 pub mod instances;
 mod memory;

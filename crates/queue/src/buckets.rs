@@ -129,6 +129,13 @@ impl BucketQueue {
             self.credit = 4 * self.loose.len();
             self.ring.shift = if self.ring.shift > shift { shift } else { shift - 1 };
         }
+        self.raise_floor(f64::from_bits(floor));
+    }
+
+    /// Makes the keys that come from now on count as at least `floor`. No key may be below it yet.
+    #[inline]
+    pub fn raise_floor(&mut self, floor: f64) {
+        let floor = floor.to_bits();
         if floor > self.wheel.floor {
             // Finer slots are empty, and coarser ones differ from both floors in the same digit.
             self.pool.drain(self.wheel.detach(floor), |entries| self.loose.extend(entries));
@@ -222,6 +229,16 @@ mod tests {
         queue.push(1.0, 4);
         queue.take_bucket([0.0, 2.0], 2.0, &mut taken);
         assert_eq!((taken, queue.lower_bound()), (vec![4], None));
+    }
+
+    #[test]
+    fn a_key_below_a_raised_floor_is_not_left_behind() {
+        let (mut queue, mut taken) = (BucketQueue::default(), Vec::new());
+        queue.take_bucket([8.0, 9.0], 1.0, &mut taken);
+        queue.raise_floor(20.0);
+        queue.push(12.0, 3);
+        queue.take_bucket([20.0, 21.0], 1.0, &mut taken);
+        assert_eq!((taken, queue.lower_bound()), (vec![3], None));
     }
 
     #[test]

@@ -2,8 +2,8 @@
 //!
 //! A bucket is too little work for a rayon task, so helpers from the pool stay in step with the
 //! leader for the whole march. The leader waits for *tasks*, never for threads: whoever is free
-//! claims an unclaimed task. A helper that is descheduled, or that the pool never starts, therefore
-//! costs nothing.
+//! claims an unclaimed task. A helper that is descheduled, or that starts late, therefore
+//! delays no round.
 #![allow(unsafe_code)]
 
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};

@@ -13,8 +13,8 @@
 //! 3. **Publish.** Each makes the new times of its own nodes known.
 //! 4. **Call.** They share out the news, and call the nodes that read them.
 //!
-//! Calls are combined by minimum. So the state after each round is the same, to the bit, for any
-//! number of threads.
+//! The march starts at the last phase, with the seeds as news. Calls are combined by minimum. So the
+//! state after each round is the same, to the bit, for any number of threads.
 
 use super::crew::Crew;
 use super::hand::{Hand, share_out};

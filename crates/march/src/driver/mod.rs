@@ -30,8 +30,9 @@ use crate::sources::{NodeSet, Seed};
 /// converges only in the limit, and rounding must not reopen a node.
 const WORTH_REOPENING: f64 = 1.0 - 1e-14;
 
-/// Hears how many more nodes have a time, a time below which all are final if the stencils are
-/// causal, and the labels. Says whether the march goes on.
+/// Hears how many more nodes have a time, the front, and the labels. Says whether the march goes on.
+///
+/// If it may stop and the stencils are causal, the times below that front are final when it returns.
 pub(crate) type Lookout<'a> = dyn FnMut(usize, f64, &[f64]) -> Result<bool, Error> + 'a;
 
 /// What a march starts from.

@@ -1,8 +1,8 @@
 //! Where the next bucket lies, and how wide it is.
 //!
 //! The certified width, the least δ of the whole grid, can be so small that a bucket holds a dozen
-//! nodes, and it is zero on 4 and 6 points. Any width gives the same answer, so it is steered for
-//! speed: as wide as it can be while few nodes reopen. Each round opens a new bucket, and
+//! nodes, and it is zero on 4 and 6 points. Any width gives the same answer to rounding, so it is
+//! steered for speed: as wide as it can be while few nodes reopen. Each round opens a new bucket, and
 //! corrections to the last one ride along. The rule reads only figures that are the same
 //! for any number of threads.
 
@@ -79,7 +79,7 @@ pub(super) struct Tally {
     /// The least key that was taken after a jump, and the least new time.
     pub(super) least_key: f64,
     pub(super) earliest: f64,
-    /// The typical time of a step among the nodes with news.
+    /// The typical time of a step among the nodes with news. Hands count it, and shards do not.
     pub(super) steps: GeometricMean,
 }
 
@@ -107,7 +107,7 @@ impl Tally {
 /// The times that a round works on, as the clock shows them.
 #[derive(Clone, Copy)]
 pub(super) struct Bucket {
-    /// No key is below the floor, and those below the end are due.
+    /// Keys below the floor count as the floor, and those below the end are due.
     pub(super) floor: f64,
     pub(super) end: f64,
     pub(super) width: f64,

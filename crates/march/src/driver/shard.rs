@@ -102,6 +102,7 @@ impl Shard {
         clock: impl Fn(u32, f64) -> f64 + Copy,
     ) {
         self.recalled.clear();
+        self.queue.raise_floor(bucket.floor);
         for bag in mail.iter().skip(self.owner).step_by(mail.len().isqrt()) {
             answer(&bag.0, labels, clock, &mut self.queue, &mut self.recalled);
         }
@@ -141,9 +142,9 @@ impl Shard {
         let firsts = nodes.len() - self.recalled.len();
         let is_all_news =
             times[..firsts].iter().fold(true, |all, &time| all & (time < bucket.ceiling));
-        let mut count = if is_all_news { firsts } else { 0 };
-        let (mut reached, mut reopened) = (count, 0);
-        for i in count..nodes.len() {
+        let sure = if is_all_news { firsts } else { 0 };
+        let (mut count, mut reached, mut reopened) = (sure, sure, 0);
+        for i in sure..nodes.len() {
             let (node, time, old) = (nodes[i], times[i], labels.get(nodes[i]));
             let is_settled = bucket.slant.clock(node, old) < bucket.passed;
             let is_news = (time < old * if is_settled { WORTH_REOPENING } else { 1.0 })

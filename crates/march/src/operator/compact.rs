@@ -82,7 +82,7 @@ impl<const D: usize> Compact<D> {
         };
         // The margin keeps rounding from hiding a neighbour that would have won by one bit.
         let delays = from_fn(|ray| match rays {
-            // Every simplex has a diagonal, whose call is then due first. It comes first too, so a node is queued once.
+            // Every simplex has a diagonal, whose call is then due first. So an axis's call can wait for almost its whole step.
             8 if ray < 4 => Delays { some: 0.999, ..Delays::new(D, Some(0.999 * cosine(ray))) },
             8 => Delays::even(0.999 * cosine(0).min(cosine(1))),
             _ => Delays::new(D, Some(0.0)),

@@ -41,8 +41,8 @@ pub(super) struct Legs<S: Simd, const D: usize> {
 pub(super) struct Cover {
     place: usize,
     length: usize,
-    /// From one row to the next. With turns, there is a bit for each offset that is left to cover.
-    stride: usize,
+    are_turns: bool,
+    /// With turns, a bit for each known offset that is still to cover, from `place` on.
     left: u64,
 }
 
@@ -51,7 +51,7 @@ impl Iterator for Cover {
 
     #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
-        if self.stride == 1 {
+        if !self.are_turns {
             self.place += 1;
             return (self.place <= self.length).then_some((self.place - 1, true));
         }
@@ -135,13 +135,14 @@ impl<const D: usize, const W: usize> Rows<'_, D, W> {
     pub(super) fn cover<S: Simd>(&self, simd: S, last: f64x4<S>) -> Cover {
         let length = self.numbers.len();
         if !self.are_turns {
-            return Cover { place: 0, length, stride: 1, left: u64::MAX };
+            return Cover { place: 0, length, are_turns: false, left: 0 };
         }
         let (mut known, mut place) = (0, 0);
         while place < length {
             known |= self.known(simd, self.row(place), last).1.to_bitmask() << place;
             place += ROW;
         }
+        // With the ring twice over, a shift rotates it. An arc starts at a known offset whose predecessor is not.
         let all = (1 << length) - 1;
         let twice = known & all | known << length;
         let (place, left) = match (twice & !(twice >> (length - 1)) & all).trailing_zeros() as usize
@@ -150,7 +151,7 @@ impl<const D: usize, const W: usize> Rows<'_, D, W> {
             64 => (0, twice & (all << 1 | 1)),
             first => (first, twice >> first & all),
         };
-        Cover { place, length, stride: ROW, left }
+        Cover { place, length, are_turns: true, left }
     }
 
     /// Hints that the cells of the rows with a known neighbour will soon be read.

@@ -70,8 +70,10 @@ impl<const D: usize> Wheels<D> {
             let (start, mut span) = (all.numbers.len(), [0; 2]);
             let spokes = Self::spokes(equations, fan);
             let free = spokes.len() - (fan.links(true).len() - fan.links(false).len());
-            // A ring is whole if only its first place is not joined.
-            let is_whole = D == 2 && spokes[1..free].iter().all(|&(_, is_joined)| is_joined);
+            // Simplexes may overlap, and then form several chains or one that does not close.
+            let is_whole = D == 2
+                && spokes[0].0 == spokes[free - 1].0
+                && spokes[1..free].iter().all(|&(_, is_joined)| is_joined);
             let ring = if is_whole && free <= SHORT + 1 { free - 1 } else { 0 };
             let pad = |spokes: &[Spoke]| from_fn(|i| spokes.get(i).copied().unwrap_or_default());
             let rows = spokes[..free].chunks(ROW).chain(spokes[free..].chunks(ROW)).map(pad);

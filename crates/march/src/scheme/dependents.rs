@@ -47,7 +47,7 @@ pub(crate) struct Dependents<const D: usize> {
 }
 
 impl<const D: usize> Dependents<D> {
-    /// Sorts the arrows by counting. `sign` is that of the [`Direction`](crate::Direction).
+    /// `sign` is that of the [`Direction`](crate::Direction).
     pub(crate) fn new(equations: &Equations<D>, sign: isize) -> Self {
         let grid = &equations.domain.grid;
         // A slab is read only from near it, unless an axis is periodic. Thin slabs need little memory.
@@ -71,6 +71,7 @@ impl<const D: usize> Dependents<D> {
             .expect("a grid has a node")
     }
 
+    /// Sorts the arrows by counting.
     fn of_runs(equations: &Equations<D>, sign: isize, runs: Range<usize>) -> Self {
         let mut found = Vec::new();
         let mut starts = vec![0; runs.len() + 1];

@@ -95,27 +95,10 @@ impl<'a, S: Shape<'a, D>, const D: usize> Pass<'a, S, D> {
     ) -> Option<Result<Factored, usize>> {
         let (times, slowness) = (self.first_order, &slowness[..self.first_order.len()]);
         let (own, own_slowness) = (times[node], slowness[node]);
-        // The fall of the first-order time for each unit of length.
-        let slope = |ray: &Ray<D>| (own - times[node.wrapping_add_signed(ray.stride)]) * ray.shrink;
-        let (mut first, mut steepest) = (&rays[0], 0.0);
-        for ray in rays {
-            if slope(ray) > steepest {
-                (first, steepest) = (ray, slope(ray));
-            }
-        }
-        let (mut arms, mut turn, cost) =
-            ([first; D], Partner::default(), own_slowness * first.length);
-        for (arm, partners) in arms[1..].iter_mut().zip(first.partners) {
-            let gain = |partner: Partner| match slope(&rays[partner.ray]) {
-                slope if slope > 0.0 => (slope - steepest * partner.cos) * rays[partner.ray].length,
-                _ => f64::NEG_INFINITY,
-            };
-            let gains = [gain(partners[0]), gain(partners[1])];
-            turn = partners[usize::from(gains[1] > gains[0])];
-            *arm = (gains[0] > -OVERHANG * cost || gains[1] > -OVERHANG * cost)
-                .then(|| &rays[turn.ray])?;
-        }
+        let (arms, turn) = simplex(rays, times, node, own_slowness)?;
+        let cost = own_slowness * arms[0].length;
 
+        // Two values along each arm, in a smooth medium and from one source.
         let (mut values, mut least, mut most) =
             ([[Factored { tau: 0.0, source: 0 }; 2]; D], own_slowness, own_slowness);
         for (arm, values) in arms.iter().zip(&mut values) {
@@ -202,4 +185,35 @@ impl<'a, S: Shape<'a, D>, const D: usize> Pass<'a, S, D> {
             .is_trusted(&carry)
             .then(|| Ok(self.limited(node, cell, Factored { tau: base + rise, source }, &carry)))
     }
+}
+
+/// The steepest ray and those that complete its simplex, with the angle to the last; `None` if an arm is left out.
+#[inline(always)]
+fn simplex<'r, const D: usize>(
+    rays: &'r [Ray<D>],
+    times: &[f64],
+    node: usize,
+    own_slowness: f64,
+) -> Option<([&'r Ray<D>; D], Partner)> {
+    let own = times[node];
+    // The fall of the first-order time for each unit of length.
+    let slope = |ray: &Ray<D>| (own - times[node.wrapping_add_signed(ray.stride)]) * ray.shrink;
+    let (mut first, mut steepest) = (&rays[0], 0.0);
+    for ray in rays {
+        if slope(ray) > steepest {
+            (first, steepest) = (ray, slope(ray));
+        }
+    }
+    let (mut arms, mut turn, cost) = ([first; D], Partner::default(), own_slowness * first.length);
+    for (arm, partners) in arms[1..].iter_mut().zip(first.partners) {
+        let gain = |partner: Partner| match slope(&rays[partner.ray]) {
+            slope if slope > 0.0 => (slope - steepest * partner.cos) * rays[partner.ray].length,
+            _ => f64::NEG_INFINITY,
+        };
+        let gains = [gain(partners[0]), gain(partners[1])];
+        turn = partners[usize::from(gains[1] > gains[0])];
+        *arm = (gains[0] > -OVERHANG * cost || gains[1] > -OVERHANG * cost)
+            .then(|| &rays[turn.ray])?;
+    }
+    Some((arms, turn))
 }
