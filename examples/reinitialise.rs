@@ -48,7 +48,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     // This velocity is right on the interface only. Extension makes it constant along the normals.
     let velocity = field(|point| exact(point).1 + 3.0 * exact(point).0);
     let problem = Problem::builder(grid).build()?;
-    let (interface, stop) = (Sources::new().contour(&phi), Stop::new().at_time(BAND));
+    let (interface, stop) = (Sources::new().contour(&phi), Stop::new().max_time(BAND));
     let band =
         Solver::new(&problem, Options::new())?.solve_until(Direction::From, &interface, stop)?;
     // Beyond the band the extension is NaN, which `max` passes over.

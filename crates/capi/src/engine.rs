@@ -84,7 +84,7 @@ where
             Start::Times(times) => Sources::new().times(times),
             Start::Contour(field) => Sources::new().contour(field),
         };
-        let stop = if limit == f64::INFINITY { Stop::new() } else { Stop::new().at_time(limit) };
+        let stop = if limit == f64::INFINITY { Stop::new() } else { Stop::new().max_time(limit) };
         self.solution = Some(self.solver.solve_until(direction, &sources, stop)?);
         Ok(())
     }

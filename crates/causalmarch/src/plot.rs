@@ -1,9 +1,10 @@
 //! Pictures of arrival times and of causality, as PNG or SVG. Start from [`TimePlot`] or [`assessment`].
 
 #[doc(inline)]
-pub use causalmarch_plot::{
-    Axis, CostPlot, DeltaPlot, Error, Format, PolicyPlot, ProfilePlot, TimePlot,
-};
+pub use causalmarch_plot::{Axis, DeltaPlot, Error, Format, ProfilePlot, TimePlot};
+#[cfg(feature = "lanes")]
+#[doc(inline)]
+pub use causalmarch_plot::{CostPlot, PolicyPlot};
 
 use crate::ProfileError;
 use crate::causality::{Assessment, convex_hull};

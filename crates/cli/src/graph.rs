@@ -167,7 +167,7 @@ fn check_json(named: &NamedGraph, certificate: &Certificate) -> String {
         "ossp": certificate.is_ossp(),
         "causal": certificate.is_causal(),
         "delta": certificate.delta(),
-        "pruned": named.graph().useless_actions().into_iter().map(identify).collect::<Value>(),
+        "pruned": named.graph().pruned_actions().into_iter().map(identify).collect::<Value>(),
         "witness": certificate.witness().map(describe),
     });
     object.to_string()
@@ -181,7 +181,7 @@ fn check_summary(named: &NamedGraph, certificate: &Certificate) -> String {
         }
         _ => "yes, with delta 0: dijkstra applies, and dial does not".to_owned(),
     };
-    let useless = named.graph().useless_actions();
+    let useless = named.graph().pruned_actions();
     let mut pruned = format!("{} of {} actions", useless.len(), named.graph().action_count());
     if (1..=LISTED).contains(&useless.len()) {
         let labels: Vec<_> = useless.iter().map(|&action| label(named, action)).collect();

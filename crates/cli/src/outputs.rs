@@ -62,7 +62,7 @@ pub(crate) struct OutputArgs {
     #[arg(long, value_name = "FILE")]
     labels: Option<PathBuf>,
 
-    /// Writes each node's optimal direction of travel in a format of --out, as unit vectors along a last
+    /// Writes each node's optimal direction of travel to .npy, .tif, .nii or .vti, as unit vectors along a last
     /// axis; zero at a source, NaN where unreached
     #[arg(long, value_name = "FILE")]
     directions: Option<PathBuf>,

@@ -95,7 +95,7 @@ where
     let extras = arguments.outputs.read(&layout)?;
 
     let progress = Progress::new(!arguments.json);
-    let stop = arguments.max_time.into_iter().fold(Stop::new(), Stop::at_time);
+    let stop = arguments.max_time.into_iter().fold(Stop::new(), Stop::max_time);
     let mut stop = targets.iter().map(|&point| frame.to_axes(point)).fold(stop, Stop::at_point);
     if progress.is_watched() {
         stop = stop.observer(|share| progress.show(share));

@@ -11,8 +11,8 @@ type Observer<'a> = Box<dyn FnMut(f64) -> ControlFlow<()> + Send + 'a>;
 
 /// When a solve ends. By default, when every front has run out.
 ///
-/// A solve that stops at a time holds the full solve's values up to that time, and infinity beyond.
-/// It does no work beyond, if the stencils are causal and the method is not `iterate`.
+/// A solve that stops at a time holds the full solve's values up to that time, to rounding, and infinity
+/// beyond. It does little work beyond, if the stencils are causal and the method is not `iterate`.
 #[derive(Default)]
 #[must_use]
 pub struct Stop<'a, const D: usize> {
@@ -28,7 +28,7 @@ impl<'a, const D: usize> Stop<'a, D> {
     }
 
     /// Stops after this time. From a contour, that leaves a narrow band.
-    pub fn at_time(self, time: f64) -> Self {
+    pub fn max_time(self, time: f64) -> Self {
         Self { time: Some(time), ..self }
     }
 
@@ -69,6 +69,7 @@ impl<'a, const D: usize> Stop<'a, D> {
             work: passes * domain.grid.len(),
             done: 0,
             told: 0,
+            idle: 0,
         })
     }
 }
@@ -150,19 +151,27 @@ pub(crate) struct Watch<'a> {
     work: usize,
     done: usize,
     told: usize,
+    /// The counts since then that added no node.
+    idle: usize,
 }
 
 impl Watch<'_> {
     /// The observer hears after this many nodes at most, and a hundred times at least.
     const INTERVAL: usize = 4096;
 
+    /// It also hears after this many counts of none, so that it can cancel a march that only improves times.
+    const IDLE: usize = 16;
+
     /// Counts settled nodes.
     #[inline]
     pub(crate) fn advance(&mut self, nodes: usize) -> Result<(), Error> {
-        self.done += nodes;
+        (self.done, self.idle) = (self.done + nodes, self.idle + usize::from(nodes == 0));
         match &mut self.observer {
-            Some(observer) if self.done - self.told > Self::INTERVAL.min(self.work / 100) => {
-                self.told = self.done;
+            Some(observer)
+                if self.done - self.told > Self::INTERVAL.min(self.work / 100)
+                    || self.idle >= Self::IDLE =>
+            {
+                (self.told, self.idle) = (self.done, 0);
                 observer((self.done as f64 / self.work as f64).min(1.0))
                     .continue_value()
                     .ok_or(Error::Cancelled)

@@ -62,7 +62,7 @@ impl Curve {
     }
 
     /// `K'(0)` and `K'(1)`.
-    pub fn end_slopes(&self) -> [f64; 2] {
+    pub(crate) fn end_slopes(&self) -> [f64; 2] {
         match &self.0 {
             Shape::Quadratic { a, b, .. } => [*b, 2.0 * a + b],
             Shape::Bezier { costs: [start, control, end], middle, .. } => {

@@ -44,7 +44,7 @@ impl Graph {
     }
 
     /// The numbers of the actions that [`pruned`](Self::pruned) lacks, ascending.
-    pub fn useless_actions(&self) -> Vec<usize> {
+    pub fn pruned_actions(&self) -> Vec<usize> {
         let mut is_useful = vec![false; self.actions];
         for row in (0..self.node_count()).flat_map(|node| self.useful_rows(node)) {
             is_useful[row.action as usize] = true;

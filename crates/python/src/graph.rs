@@ -35,7 +35,7 @@ pub(crate) fn solve_graph(py: Python<'_>, text: &str, method: &str) -> PyResult<
 pub(crate) fn check_graph(py: Python<'_>, text: &str) -> PyResult<Certificate> {
     py.detach(|| {
         let named = NamedGraph::from_json(text).map_err(invalid)?;
-        let (verdict, pruned) = (named.graph().certificate(), named.graph().useless_actions());
+        let (verdict, pruned) = (named.graph().certificate(), named.graph().pruned_actions());
         let witness = verdict.witness().map(|witness| named.explain_witness(witness));
         Ok((verdict.is_ossp(), verdict.is_causal(), verdict.delta(), pruned, witness))
     })

@@ -27,11 +27,18 @@ enum Either<Plane, Space> {
     Space(Space),
 }
 
+/// The text of a file in any usual encoding.
+#[pyfunction]
+fn read_text(path: std::path::PathBuf) -> PyResult<String> {
+    causalmarch::raster::read_text(path).map_err(arguments::invalid)
+}
+
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<solver::Solver>()?;
     module.add_class::<solution::Solution>()?;
+    module.add_function(wrap_pyfunction!(read_text, module)?)?;
     module.add_function(wrap_pyfunction!(check::check, module)?)?;
     module.add_function(wrap_pyfunction!(check::profile_dimension, module)?)?;
     module.add_function(wrap_pyfunction!(graph::solve_graph, module)?)?;

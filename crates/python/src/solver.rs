@@ -85,7 +85,7 @@ impl Solver {
             let solution = self.workers.watch(py, progress.as_ref(), |observer| {
                 let start = Instant::now();
                 let stop = stops.into_iter().fold(Stop::new(), Stop::at_point);
-                let stop = max_time.into_iter().fold(stop, Stop::at_time).observer(observer);
+                let stop = max_time.into_iter().fold(stop, Stop::max_time).observer(observer);
                 let solution = solver.solve_until(direction(is_toward), &sources, stop);
                 Ok(Solution::new(solution.map_err(invalid)?.into(), self.workers, start.elapsed()))
             })?;

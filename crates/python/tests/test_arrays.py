@@ -74,7 +74,10 @@ def test_times_are_a_read_only_view_that_outlives_the_solution():
 def test_fields_with_components_may_lie_in_any_order(shape):
     rng, d = np.random.default_rng(0), len(shape)
     roots = np.eye(d) + rng.uniform(-0.2, 0.2, (*shape, d, d))
-    fields = {"metric": roots @ roots.swapaxes(-1, -2), "drift": rng.uniform(-0.2, 0.2, (*shape, d))}
+    fields = {
+        "metric": roots @ roots.swapaxes(-1, -2),
+        "drift": rng.uniform(-0.2, 0.2, (*shape, d)),
+    }
     expected = solve(sources=(2,) * d, **fields).times
 
     def components_first(array):

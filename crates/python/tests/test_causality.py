@@ -54,7 +54,7 @@ def test_graphs():
     assert solution.values == pytest.approx({"a": 3, "b": 4, "t": 0})
     assert solution.policy["a"] == graph.Choice(2, "gamble", None, {"b": 0.5, "t": 0.5})
     assert solution.policy["t"] is None
-    assert "gamble" in graph.check(gamble(1)).witness
+    assert "gamble" in graph.check(gamble(1)).reason
     assert graph.check(gamble(5)).pruned == [2]
     with pytest.raises(ValueError, match="not certified"):
         graph.solve(gamble(1), "dijkstra")
@@ -86,3 +86,12 @@ def test_the_manual_runs(monkeypatch):
     ):
         exec(block, names)  # noqa: S102
     assert names["table"].shape == (2, 3)
+
+
+def test_a_graph_file_may_be_in_utf_16(tmp_path):
+    file = tmp_path / "graph.json"
+    with pytest.raises(ValueError, match="graph.json"):
+        graph.solve(file)
+    action = '{"from": "é", "cost": 2, "to": {"t": 1}}'
+    file.write_text(f'{{"target": "t", "actions": [{action}]}}', "utf-16")
+    assert graph.solve(file).values["é"] == 2

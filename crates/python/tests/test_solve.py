@@ -127,6 +127,8 @@ def test_kinds_of_source():
 
 
 def test_periodic_axes_and_corners():
+    with pytest.raises(ValueError, match="True or False"):
+        solve(np.ones((10, 10)), (0, 0), periodic=[0, 1])
     times = solve(np.ones((10, 10)), (0, 0), periodic=(False, True)).times
     assert_allclose([times[0, 9], times[9, 0]], [1, 9])
     door = {"mask": ~np.eye(6, dtype=bool), "sources": (0, 5), "stencil": 8}

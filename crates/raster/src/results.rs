@@ -114,7 +114,7 @@ impl Target {
                 ("an array of this shape", ".npy")
             }
             Self::Csv | Self::Tiff | Self::Ascii if D == 3 => ("a volume", ".nii, .vti or .npy"),
-            Self::Csv | Self::Ascii if shape.len() > D => ("vectors", ".tif, .vti or .npy"),
+            Self::Csv | Self::Ascii if shape.len() > D => ("vectors", ".tif, .nii, .vti or .npy"),
             Self::Ascii if is_turned() => ("a map that is not north up", ".tif"),
             Self::Tiff if shape.get(2) > Some(&65535) => ("so many bands", ".npy"),
             Self::Nifti { .. } if shape.iter().any(|&length| length > 32767) => {

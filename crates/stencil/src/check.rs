@@ -39,7 +39,7 @@ impl std::fmt::Display for Evidence {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Verdict<const D: usize> {
-    /// The steps that span the simplex.
+    /// The steps that span the simplex: its offsets times the spacing.
     pub vertices: [[f64; D]; D],
     /// Whether it is causal, and δ-causal if a δ was asked for.
     pub passes: bool,

@@ -19,7 +19,7 @@ use crate::vector::{along, between, dot};
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Witness<const D: usize> {
-    /// The steps that span the simplex.
+    /// The steps that span the simplex: its offsets times the spacing.
     pub vertices: [[f64; D]; D],
     /// A velocity of the profile that lies outside the causal region.
     pub velocity: [f64; D],

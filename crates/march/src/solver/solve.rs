@@ -12,10 +12,10 @@ use crate::stop::Watch;
 use crate::{Direction, Error, Method, Report, Scheme, Solution, Sources, Stop, skfmm};
 
 impl<const D: usize> Solver<D> {
-    /// [`solve`](Self::solve), ending at a time or at targets, or under the eye of an observer.
+    /// [`solve`](Self::solve), ending at a time or at points, or under the eye of an observer.
     ///
     /// # Errors
-    /// As for `solve`; or a target lies outside the grid, or the observer cancels.
+    /// As for `solve`; or a point to stop at lies outside the grid, or the observer cancels.
     pub fn solve_until(
         &mut self,
         direction: Direction,
@@ -78,6 +78,9 @@ impl<const D: usize> Solver<D> {
         // The march keeps a flag in the sign of each time, so its clock starts no later than the first source.
         let first = given.iter().fold(f64::INFINITY, |first, seed| seed.time.min(first));
         let epoch = first.min(0.0);
+        if let Some(seed) = given.iter().find(|seed| (seed.time - epoch).is_infinite()) {
+            return Err(Error::StartTime(seed.time));
+        }
         let seeds: Vec<Seed> =
             given.iter().map(|&seed| Seed { time: seed.time - epoch, ..seed }).collect();
         map_pieces(times, 1, |_, piece| piece.fill(f64::INFINITY));

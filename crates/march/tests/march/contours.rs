@@ -84,7 +84,7 @@ fn exact_zeros_and_narrow_bands() {
         let band = solver.solve_until(
             Direction::From,
             &Sources::new().contour(&field),
-            Stop::new().at_time(3.5),
+            Stop::new().max_time(3.5),
         );
         let exact: Vec<_> = field
             .iter()

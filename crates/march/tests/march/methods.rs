@@ -38,6 +38,24 @@ fn methods_agree_on_any_stencil_in_3d() {
     methods_agree(Grid::new([9, 8, 10]).with_spacing([0.2, 0.15, 0.25]), &[26]);
 }
 
+#[test]
+fn methods_agree_on_simplexes_that_overlap() {
+    let offsets = [[1, 0], [0, 1], [-1, 0], [0, -1], [1, 1]];
+    let stencil = Stencil::new(offsets.windows(2).map(|pair| [pair[0], pair[1]])).unwrap();
+    let (problem, options) =
+        (Problem::builder(cube::<2>(21)).build().unwrap(), Options::new().stencil(stencil));
+    let [dial, dijkstra, iterate] = METHODS.map(|method| {
+        listed(&solve(
+            &problem,
+            options.clone().method(method),
+            Direction::From,
+            &middle(&cube(21)),
+        ))
+    });
+    assert_close(&dial, &iterate, 1e-9, "dial");
+    assert_close(&dijkstra, &iterate, 1e-9, "dijkstra");
+}
+
 /// The times, which must be the same on both, as must the work.
 fn on_one_and_three_threads<const D: usize>(
     problem: &Problem<D>,

@@ -28,7 +28,7 @@ where
             for rank in [3, reached.len() / 3] {
                 let (time, point) = reached[rank];
                 let stop = if rank % 2 == turn % 2 {
-                    Stop::new().at_time(time + 1e-9)
+                    Stop::new().max_time(time + 1e-9)
                 } else {
                     Stop::new().at_point(point)
                 };
@@ -74,14 +74,14 @@ fn a_row_stops_at_a_time_or_at_its_last_target() {
     let up_to = |last| {
         (0..10).map(|i| if i <= last { f64::from(i) } else { f64::INFINITY }).collect::<Vec<_>>()
     };
-    let first = until(Stop::new().at_time(3.5)).unwrap();
+    let first = until(Stop::new().max_time(3.5)).unwrap();
     let second =
         until([[0.0, 3.0], [0.0, 3.0], [0.0, 5.0]].into_iter().fold(Stop::new(), Stop::at_point))
             .unwrap();
     assert_close(&listed(&first), &up_to(3), 1e-12, "time");
     assert_close(&listed(&second), &up_to(5), 1e-12, "targets");
-    assert_eq!(listed(&until(Stop::new().at_time(-1.0)).unwrap()), up_to(-1));
-    assert!(matches!(until(Stop::new().at_time(f64::NAN)), Err(Error::StopTime(_))));
+    assert_eq!(listed(&until(Stop::new().max_time(-1.0)).unwrap()), up_to(-1));
+    assert!(matches!(until(Stop::new().max_time(f64::NAN)), Err(Error::StopTime(_))));
     assert!(matches!(until(Stop::new().at_point([0.0, 11.0])), Err(Error::Outside { .. })));
 }
 
@@ -95,7 +95,7 @@ fn work_follows_the_nodes_reached() {
         {
             let mut solver = Solver::new(&problem, by(scheme).method(method)).unwrap();
             for (start, stop) in
-                [(0.0, Stop::new().at_point([0.1, 0.155])), (1e3, Stop::new().at_time(1e3 + 0.2))]
+                [(0.0, Stop::new().at_point([0.1, 0.155])), (1e3, Stop::new().max_time(1e3 + 0.2))]
             {
                 let sources = Sources::new().timed_point([0.0; 2], start);
                 let solution = solver.solve_until(Direction::From, &sources, stop).unwrap();
@@ -149,4 +149,16 @@ fn an_observer_may_cancel_the_fitting_of_stencils() {
     });
     assert_eq!(refusal.unwrap_err(), Error::Cancelled);
     assert!(shares.len() > 3 && shares.is_sorted() && *shares.last().unwrap() < 0.8, "{shares:?}");
+}
+
+#[test]
+fn an_observer_may_cancel_a_march_that_only_improves_times() {
+    let (grid, mut heard) = (Grid::new([200; 2]), 0);
+    let times = scalar(&grid, |x| if x == [0.0; 2] { 0.0 } else { 1e6 });
+    let stop = Stop::new().observer(|_| {
+        heard += 1;
+        if heard > 3 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    });
+    let refusal = flat(grid).solve_until(Direction::From, &Sources::new().times(&times), stop);
+    assert_eq!(refusal.unwrap_err(), Error::Cancelled);
 }

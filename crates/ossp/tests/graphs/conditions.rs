@@ -17,7 +17,7 @@ fn the_euclidean_norm_passes_only_the_sharp_condition() {
     let norm = graph(4, &actions.collect::<Vec<_>>());
     assert!(norm.check(Condition::Sharp).is_causal());
     assert!(!norm.check(Condition::Simple).is_causal());
-    assert_eq!(norm.useless_actions(), [0; 0]);
+    assert_eq!(norm.pruned_actions(), [0; 0]);
 }
 
 #[test]

@@ -82,5 +82,5 @@ fn families_take_part_in_the_envelope() {
     assert_relative_eq!(edge, 2.16, max_relative = 1e-13);
     let inside = graph.envelope(0, &[(1, 0.35), (2, 0.15), (3, 0.5)]).unwrap();
     assert_relative_eq!(inside, 1.58, max_relative = 1e-10);
-    assert_eq!(graph.useless_actions(), [2]);
+    assert_eq!(graph.pruned_actions(), [2]);
 }

@@ -84,7 +84,7 @@ fn pruning_leaves_the_extreme_points() {
     let points =
         [(0.0, 4.0), (0.25, 3.0), (0.5, 2.0), (0.5, 2.0), (0.75, 3.5), (1.0, 5.0), (1.0, 3.0)];
     let line = graph(3, &points.map(|(p, cost)| (0, cost, vec![(1, 1.0 - p), (2, p)])));
-    assert_eq!(line.useless_actions(), [1, 3, 4, 5]);
+    assert_eq!(line.pruned_actions(), [1, 3, 4, 5]);
     assert_eq!(line.envelope(0, &[(1, 0.25), (2, 0.75)]), Some(2.5));
 
     let mut actions: Vec<_> = (1..4).map(|to| (0, 3.0, vec![(to, 1.0)])).collect();
@@ -92,7 +92,7 @@ fn pruning_leaves_the_extreme_points() {
     actions.push((0, 2.6, lean.clone()));
     actions.push((0, 2.0, (1..4).map(|to| (to, 1.0 / 3.0)).collect()));
     let triangle = graph(4, &actions);
-    assert_eq!(triangle.useless_actions(), [3]);
+    assert_eq!(triangle.pruned_actions(), [3]);
     assert_relative_eq!(triangle.envelope(0, &lean).unwrap(), 2.5, max_relative = 1e-12);
     assert_eq!(graph(4, &actions[1..4]).envelope(0, &actions[0].2), None);
     assert_eq!(graph(4, &actions[1..4]).envelope(0, &[(1, 0.8), (2, 0.1), (3, 0.1)]), None);

@@ -64,7 +64,7 @@ fn every_method_finds_the_best_policy_with_or_without_pruning() {
         let actions = random_actions(&mut random, round % 2 == 0);
         let (whole, expected) = (graph(NODES, &actions), oracle(&actions));
         infinite += usize::from(expected.contains(&f64::INFINITY));
-        pruned += whole.useless_actions().len();
+        pruned += whole.pruned_actions().len();
         for graph in [whole.pruned(), whole] {
             ITERATIVE.into_iter().for_each(|method| assert_values(&graph, method, &expected));
             if let Some(delta) = graph.certificate().delta() {

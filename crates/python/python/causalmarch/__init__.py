@@ -7,7 +7,7 @@
 
 A node lies at ``origin + index * spacing``. Points, vectors and tensors are in array-axis order,
 and angles are degrees from axis 0 toward axis 1. Walls and unreached nodes get an infinite time.
-Bad input raises `ValueError`.
+A bad value or file raises `ValueError`, and a wrong type `TypeError`.
 """
 
 from . import graph, lanes

@@ -15,13 +15,13 @@ from ._geometry import Profile, Stencil, profile_argument, stencil_argument
 
 @dataclass(frozen=True)
 class Witness:
-    """A proof that a simplex fails: with `values` at its vertices, label-setting is wrong."""
+    """A proof that a simplex fails: with `values` at its offsets, label-setting is wrong."""
 
     velocity: list[float]
     """A velocity of the profile that lies outside the causal region."""
     values: list[float]
     late: int
-    """The vertex that is needed but comes too late."""
+    """The offset that is needed but comes too late."""
     update: float
     """The scheme's value at the node."""
     label_setting: float
@@ -70,8 +70,8 @@ def check(
 ) -> Assessment:
     """Checks a stencil for one profile. For a whole medium, see `Solver.certificate`.
 
-    The arguments are as for `Solver`, but offsets may be real, as on a mesh. With ``"auto"``, a
-    stencil that passes is built. `delta` asks for buckets of that width.
+    `profile`, `drift`, `stencil` and `spacing` are as for `Solver`, but offsets may be real, as on
+    a mesh. With ``"auto"``, a stencil that passes is built. `delta` asks for buckets of that width.
     """
     shape, simplexes = profile_argument(profile), stencil_argument(stencil)
     vectors = [shape, simplexes, floats("spacing", spacing)]

@@ -132,6 +132,8 @@ class Solver:
             raise ValueError("give elevation together with terrain='tobler' or 'surface'")
         if latitude_axis not in (None, 0, 1):
             raise ValueError(f"latitude_axis must be 0 or 1, not {latitude_axis!r}")
+        if np.asarray(periodic).dtype != bool:
+            raise ValueError("periodic is True or False, for all axes or for each")
         fields = {name: floats(name, given[name]) for name in FIELDS if given[name] is not None}
         if shape is None and (shape := shown_shape(fields)) is None:
             raise ValueError("no field shows the grid's shape; give an array of speeds, or shape")

@@ -12,7 +12,6 @@ import json
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -56,8 +55,8 @@ class Certificate:
     delta: float | None
     """The widest bucket for Dial's method: 0 if only Dijkstra's applies, `None` if neither."""
     pruned: list[int]
-    """The actions that no optimal policy needs."""
-    witness: str | None
+    """The numbers of the actions that no optimal policy needs."""
+    reason: str | None
     """Why the graph is not causal."""
 
 
@@ -81,7 +80,7 @@ def check(graph: Graph) -> Certificate:
 def _text(graph: Graph) -> str:
     if isinstance(graph, Mapping):
         return json.dumps(dict(graph), allow_nan=False, default=_plain)
-    return Path(graph).read_text(encoding="utf-8-sig")
+    return _native.read_text(os.fspath(graph))
 
 
 def _plain(value: object) -> object:

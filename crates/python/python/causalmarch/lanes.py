@@ -1,11 +1,12 @@
 """Lane-level routing: when to change lanes, and how urgently.
 
-The patent notice in the manual's page on lane-level routing applies to this module.
+The models come from Gaspard and Vladimirsky, *Monotone Causality in Opportunistically Stochastic
+Shortest Path Problems*, which states that they are subject to provisional US patents 10471-01-US
+and 10471-02-US.
 """
 
 import os
 from dataclasses import dataclass
-from pathlib import Path
 
 from . import _native
 
@@ -47,7 +48,7 @@ class Plan:
 def solve(file: str | os.PathLike[str] | None = None, *, text: str | None = None) -> Plan:
     """The best plan for the road network in a TOML `file`, or in the `text` of one."""
     if file is not None and text is None:
-        text = Path(file).read_text(encoding="utf-8-sig")
+        text = _native.read_text(os.fspath(file))
     elif file is not None or text is None:
         raise ValueError("give either a file or its text")
     delta, places, values, steps, saving = _native.solve_lanes(text)

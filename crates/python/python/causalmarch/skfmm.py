@@ -129,7 +129,7 @@ class _March:
         rows = int(len(axes) == 1)
         self._shape, phi = phi.shape, phi.reshape([1] * rows + [phi.shape[axis] for axis in axes])
         spacing = np.broadcast_to(spacing, len(self._shape))[axes * (1 + rows)]
-        wrapping = [False] * rows + np.broadcast_to(wraps, len(self._shape))[axes].tolist()
+        wrapping = [False] * rows + np.broadcast_to(wraps != 0, len(self._shape))[axes].tolist()
 
         speed = None if speed is None else speed.reshape(phi.shape)
         walls = np.isnan(phi)
