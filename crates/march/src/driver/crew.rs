@@ -1,8 +1,8 @@
 //! Fork and join within a microsecond.
 //!
 //! A bucket is too little work for a rayon task, so helpers from the pool stay in step with the
-//! leader for the whole march. The leader waits for *tasks*, never for threads: whoever is free
-//! claims an unclaimed task. A helper that is descheduled, or that starts late, therefore
+//! leader for the whole march. The leader waits for *tasks*, never for threads: it soon claims
+//! any task that its helper has not. A helper that is descheduled, or that starts late, therefore
 //! delays no round.
 #![allow(unsafe_code)]
 
@@ -17,42 +17,55 @@ type Job<'a> = &'a (dyn Fn(usize) + Sync);
 #[repr(align(128))]
 struct Counter(AtomicU64);
 
-struct Board {
-    /// The number of the current job, counted from 1, or `DISMISSED`.
-    posted: Counter,
-    /// Points to the current [`Job`].
+/// The current job. Both fields reach a helper in one cache line.
+#[derive(Default)]
+#[repr(align(128))]
+struct Notice {
+    /// Counted from 1, or `DISMISSED`.
+    number: AtomicU64,
+    /// Points to a [`Job`].
     job: AtomicPtr<()>,
+}
+
+struct Board {
+    notice: Notice,
     /// For each task, the last job in which it was claimed.
     claimed: Vec<Counter>,
-    /// The tasks that have ended, over all jobs.
+    /// The tasks that helpers have ended, over all jobs.
     ended: Counter,
     has_panicked: AtomicBool,
 }
 
 const DISMISSED: u64 = u64::MAX;
 
+/// A few microseconds of waiting.
+const SPINS: u32 = 128;
+
 /// The leader's handle on its helpers.
 pub(super) struct Crew<'a> {
     board: &'a Board,
     jobs: u64,
+    /// The tasks that were left to helpers, over all jobs, and whether the leader had to do one of theirs in the last.
+    delegated: u64,
+    was_short: bool,
 }
 
 impl Crew<'_> {
     /// Runs `lead` on this thread, with `size - 1` helpers from the current pool.
     pub(super) fn gather<R>(size: usize, lead: impl FnOnce(&mut Crew<'_>) -> R) -> R {
         let board = &Board {
-            posted: Counter::default(),
-            job: AtomicPtr::default(),
+            notice: Notice::default(),
             claimed: (0..size).map(|_| Counter::default()).collect(),
             ended: Counter::default(),
             has_panicked: AtomicBool::new(false),
         };
+        let crew = || Crew { board, jobs: 0, delegated: 0, was_short: false };
         if size == 1 {
-            return lead(&mut Crew { board, jobs: 0 });
+            return lead(&mut crew());
         }
         rayon::in_place_scope(|scope| {
             (1..size).for_each(|seat| scope.spawn(move |_| board.help(seat)));
-            lead(&mut Crew { board, jobs: 0 })
+            lead(&mut crew())
         })
     }
 
@@ -69,7 +82,7 @@ impl Crew<'_> {
         }
         assert_eq!(items.len(), self.board.claimed.len());
         let first = AtomicPtr::new(items.as_mut_ptr());
-        // SAFETY: each task below `items.len()` is claimed once, so no item is borrowed twice, and
+        // SAFETY: each task below `items.len()` is run once, so no item is borrowed twice, and
         // `run` returns only when every task has ended.
         self.run(&|task| work(unsafe { &mut *first.load(Relaxed).add(task) }));
     }
@@ -77,17 +90,32 @@ impl Crew<'_> {
     fn run(&mut self, job: Job<'_>) {
         let board = self.board;
         self.jobs += 1;
-        board.job.store((&raw const job).cast_mut().cast(), Relaxed);
-        board.posted.0.store(self.jobs, Release);
-        board.take_part(self.jobs, 0);
-        wait(|| board.ended.0.load(Acquire) == self.jobs * board.claimed.len() as u64, false);
+        board.notice.job.store((&raw const job).cast_mut().cast(), Relaxed);
+        board.notice.number.store(self.jobs, Release);
+        board.work(0);
+        let helpers = board.claimed.len() - 1;
+        self.delegated += helpers as u64;
+        // Looking at a helper's claim costs both a cache miss, so the leader first waits a little.
+        let is_done = |delegated: u64| board.ended.0.load(Acquire) == delegated;
+        let mut spins = if self.was_short { 0..0 } else { 0..SPINS };
+        while !is_done(self.delegated) && spins.next().is_some() {
+            std::hint::spin_loop();
+        }
+        self.was_short = false;
+        for task in 1..=helpers {
+            if !is_done(self.delegated) && board.claim(task, self.jobs) {
+                board.work(task);
+                (self.delegated, self.was_short) = (self.delegated - 1, true);
+            }
+        }
+        wait(|| is_done(self.delegated), false);
         assert!(!board.has_panicked.load(Relaxed), "a thread of the march panicked");
     }
 }
 
 impl Drop for Crew<'_> {
     fn drop(&mut self) {
-        self.board.posted.0.store(DISMISSED, Release);
+        self.board.notice.number.store(DISMISSED, Release);
     }
 }
 
@@ -95,29 +123,31 @@ impl Board {
     fn help(&self, seat: usize) {
         let mut done = 0;
         loop {
-            wait(|| self.posted.0.load(Relaxed) != done, true);
-            done = self.posted.0.load(Acquire);
+            wait(|| self.notice.number.load(Relaxed) != done, true);
+            done = self.notice.number.load(Acquire);
             if done == DISMISSED {
                 return;
             }
-            self.take_part(done, seat);
+            if self.claim(seat, done) {
+                self.work(seat);
+                self.ended.0.fetch_add(1, Release);
+            }
         }
     }
 
-    /// Runs the task of this seat, whose data is in this core's cache, and then any that is unclaimed.
-    fn take_part(&self, number: u64, seat: usize) {
-        for task in (seat..self.claimed.len()).chain(0..seat) {
-            let claimed = &self.claimed[task].0;
-            if claimed.load(Relaxed) < number && claimed.fetch_max(number, AcqRel) < number {
-                // SAFETY: this thread saw job `number` posted and has claimed one of its tasks. The
-                // leader keeps the job alive, and posts no other, until that task is counted as
-                // ended. It cannot unwind meanwhile, since panics are caught here.
-                let job = unsafe { *self.job.load(Relaxed).cast::<Job<'_>>() };
-                if std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| job(task))).is_err() {
-                    self.has_panicked.store(true, Relaxed);
-                }
-                self.ended.0.fetch_add(1, Release);
-            }
+    /// Whether this thread is the first to claim a task of job `number`, which it saw posted.
+    fn claim(&self, task: usize, number: u64) -> bool {
+        let claimed = &self.claimed[task].0;
+        claimed.load(Relaxed) < number && claimed.fetch_max(number, AcqRel) < number
+    }
+
+    /// Runs a task of the current job: the leader's own, or one that this thread has claimed.
+    fn work(&self, task: usize) {
+        // SAFETY: the leader keeps the job alive, and posts no other, until every task has ended.
+        // It cannot unwind meanwhile, since panics are caught here.
+        let job = unsafe { *self.notice.job.load(Relaxed).cast::<Job<'_>>() };
+        if std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| job(task))).is_err() {
+            self.has_panicked.store(true, Relaxed);
         }
     }
 }
@@ -128,7 +158,7 @@ fn wait(is_ready: impl Fn() -> bool, may_nap: bool) {
     while !is_ready() {
         tries = tries.saturating_add(1);
         match tries {
-            ..128 => std::hint::spin_loop(),
+            ..SPINS => std::hint::spin_loop(),
             2048.. if may_nap => std::thread::sleep(Duration::from_micros(100)),
             _ => std::thread::yield_now(),
         }

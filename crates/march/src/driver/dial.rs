@@ -9,22 +9,22 @@
 //! and read the labels by turns:
 //!
 //! 1. **Take.** Each thread answers the calls to its nodes, and takes those of the next bucket.
-//! 2. **Update.** The threads share out those nodes, and compute their times.
-//! 3. **Publish.** Each makes the new times of its own nodes known.
-//! 4. **Call.** They share out the news, and call the nodes that read them.
+//! 2. **Update.** It computes their times.
+//! 3. **Publish.** It makes the new times known.
+//! 4. **Call.** It calls the nodes that read them.
 //!
 //! The march starts at the last phase, with the seeds as news. Calls are combined by minimum. So the
 //! state after each round is the same, to the bit, for any number of threads.
 
 use super::crew::Crew;
-use super::hand::{Hand, share_out};
+
 use super::labels::SharedLabels;
 use super::pacing::{Pacing, Tally};
 use super::post::Bag;
 use super::shard::Shard;
 use super::territory::Territories;
 use super::{Lookout, Slant, Sown};
-use crate::operator::{News, Operator, Timing};
+use crate::operator::Operator;
 use crate::scheme::Equations;
 use crate::{Error, Report};
 
@@ -38,8 +38,7 @@ const WORTH_SHARING: usize = 160;
 /// The memory of Dial's method, kept between solves.
 #[derive(Default)]
 pub(crate) struct Dial<const D: usize> {
-    shards: Vec<Shard>,
-    hands: Vec<Hand<D>>,
+    shards: Vec<Shard<D>>,
     mail: Vec<Bag>,
     /// Whether the other threads have solves of their own.
     pub(crate) is_alone: bool,
@@ -60,12 +59,7 @@ impl<const D: usize> Dial<D> {
         let territories = Territories::new(&equations.domain.grid.shape(), threads);
         self.shards.resize_with(threads, Shard::default);
         self.mail.resize_with(threads * threads, Bag::default);
-        self.hands.resize_with(threads, Hand::default);
-        let (shards, hands, mail) = (&mut self.shards[..], &mut self.hands[..], &mut self.mail[..]);
-        for (seat, hand) in hands.iter_mut().enumerate() {
-            hand.seat = seat;
-            hand.post.reset(territories, seat);
-        }
+        let (shards, mail) = (&mut self.shards[..], &mut self.mail[..]);
         Shard::sow(shards, sown, labels, territories);
         let slant = if sown.may_stop {
             Slant::default()
@@ -79,15 +73,11 @@ impl<const D: usize> Dial<D> {
         Crew::gather(threads, |crew| {
             let (mut usual, mut is_busy) = (0, sown.seeds.len() >= WORTH_SHARING);
             loop {
-                share_out(crew, shards, hands, is_busy, |hand, (nodes, times)| {
-                    let news = News { nodes, times };
-                    hand.steps.merge(operator.call(news, labels, Timing::Patient, &mut hand.post));
-                });
-                let mut tally =
-                    shards.iter().fold(Tally::default(), |sum, shard| sum.merge(&shard.tally));
-                for (hand, sent) in hands.iter_mut().zip(mail.chunks_mut(threads)) {
-                    tally.steps.merge(std::mem::take(&mut hand.steps));
-                    hand.post.hand_over(sent);
+                crew.for_each(shards, is_busy, |shard| shard.call(operator, labels));
+                let mut tally = Tally::default();
+                for (shard, sent) in shards.iter_mut().zip(mail.chunks_mut(threads)) {
+                    tally = tally.merge(&shard.tally);
+                    shard.post.hand_over(sent);
                 }
                 report.reached += tally.reached;
                 report.reopened += tally.reopened;
@@ -105,9 +95,7 @@ impl<const D: usize> Dial<D> {
                 crew.for_each(shards, is_busy, |shard| shard.take(sown, shared, mail, bucket));
                 usual = (7 * usual + shards.iter().map(Shard::load).sum::<usize>()) / 8;
                 is_busy = usual >= WORTH_SHARING;
-                share_out(crew, shards, hands, is_busy, |hand, (nodes, times)| {
-                    operator.update(nodes, labels, times, &mut hand.scratch)
-                });
+                crew.for_each(shards, is_busy, |shard| shard.update(operator, labels));
                 let shared = SharedLabels::new(labels);
                 crew.for_each(shards, is_busy, |shard| shard.publish(shared, bucket));
             }

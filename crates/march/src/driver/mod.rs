@@ -6,7 +6,7 @@
 
 mod crew;
 mod dial;
-mod hand;
+
 mod iterate;
 mod label_setting;
 mod labels;

@@ -79,7 +79,7 @@ pub(super) struct Tally {
     /// The least key that was taken after a jump, and the least new time.
     pub(super) least_key: f64,
     pub(super) earliest: f64,
-    /// The typical time of a step among the nodes with news. Hands count it, and shards do not.
+    /// The typical time of a step among the nodes with news.
     pub(super) steps: GeometricMean,
 }
 
@@ -99,6 +99,7 @@ impl Tally {
         self.reopened += other.reopened;
         self.least_key = self.least_key.min(other.least_key);
         self.earliest = self.earliest.min(other.earliest);
+        self.steps.merge(other.steps);
 
         self
     }

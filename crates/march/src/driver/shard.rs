@@ -1,13 +1,14 @@
-//! One territory's part of Dial's method: its queue, and the labels of its nodes.
+//! One thread's part of Dial's method.
 
 use causalmarch_queue::BucketQueue;
 
 use super::labels::{SharedLabels, is_known_before};
 use super::pacing::{Bucket, Tally};
-use super::post::{Bag, Call};
+use super::post::{Bag, Call, Post};
 use super::territory::Territories;
 use super::{Sown, WORTH_REOPENING};
 use crate::memory::prefetch;
+use crate::operator::{News, Operator, Scratch, Timing};
 
 /// Labels are prefetched this many seeds or calls ahead.
 const AHEAD: usize = 32;
@@ -18,7 +19,7 @@ const MOST_BINS: usize = 4096;
 
 #[derive(Default)]
 #[repr(align(128))]
-pub(super) struct Shard {
+pub(super) struct Shard<const D: usize> {
     owner: usize,
     queue: BucketQueue,
     /// The nodes of this round: those to update, and then those that have a new time.
@@ -28,11 +29,13 @@ pub(super) struct Shard {
     recalled: Vec<u32>,
     sorted: Vec<u32>,
     bin_ends: Vec<u32>,
+    pub(super) post: Post,
+    scratch: Scratch<D>,
 
     pub(super) tally: Tally,
 }
 
-impl Shard {
+impl<const D: usize> Shard<D> {
     /// Starts a march, with the seeds as the news.
     pub(super) fn sow(
         shards: &mut [Self],
@@ -42,6 +45,7 @@ impl Shard {
     ) {
         for (owner, shard) in shards.iter_mut().enumerate() {
             shard.owner = owner;
+            shard.post.reset(territories, owner);
             shard.queue.clear();
             shard.nodes.clear();
         }
@@ -73,9 +77,10 @@ impl Shard {
         self.queue.lower_bound().unwrap_or(f64::INFINITY)
     }
 
-    /// The nodes of this round, and their times.
-    pub(super) fn lists(&mut self) -> (&[u32], &mut [f64]) {
-        (&self.nodes, &mut self.times)
+    /// Calls the readers of the new times.
+    pub(super) fn call(&mut self, operator: &dyn Operator<D>, labels: &[f64]) {
+        let news = News { nodes: &self.nodes, times: &self.times };
+        self.tally.steps = operator.call(news, labels, Timing::Patient, &mut self.post);
     }
 
     /// Answers the calls, and takes the nodes that are due. `mail` holds the calls by sender, then receiver.
@@ -103,7 +108,7 @@ impl Shard {
     ) {
         self.recalled.clear();
         self.queue.raise_floor(bucket.floor);
-        for bag in mail.iter().skip(self.owner).step_by(mail.len().isqrt()) {
+        for bag in mail.iter().skip(self.owner).step_by(self.post.bags.len()) {
             answer(&bag.0, labels, clock, &mut self.queue, &mut self.recalled);
         }
         self.recalled.retain(|&node| !sown.is_fixed(node as usize));
@@ -132,7 +137,12 @@ impl Shard {
         }
         self.nodes.truncate(count);
         self.nodes.extend(&self.recalled);
+    }
+
+    /// Computes the times of the nodes that were taken.
+    pub(super) fn update(&mut self, operator: &dyn Operator<D>, labels: &[f64]) {
         self.times.resize(self.nodes.len(), 0.0);
+        operator.update(&self.nodes, labels, &mut self.times, &mut self.scratch);
     }
 
     /// Keeps the updated nodes whose times are news, and makes those known.

@@ -32,9 +32,15 @@ impl Territories {
     pub(super) fn new(shape: &[usize], owners: usize) -> Self {
         // A stripe's width along each axis, in nodes. Rows are cut least, as they are cache lines.
         let widths: &[f64] = if shape.len() == 2 { &[83.0, 347.0] } else { &[19.0, 31.0, 997.0] };
+        // A large front crosses enough wider ones, and fewer cache lines then pass between cores.
+        let scale = if shape.len() == 2 {
+            ((shape[0] * shape[1]) as f64 / 1e6).sqrt().clamp(1.0, 3.0)
+        } else {
+            1.0
+        };
         let (mut slope, mut stride) = (0u64, 1u64);
         for (&length, width) in shape.iter().zip(widths).rev() {
-            let wanted = (2f64.powi(64) / (width * owners as f64)) as u64;
+            let wanted = (2f64.powi(64) / (width * scale * owners as f64)) as u64;
             // The correction is at most half a turn over this stride, so the faster axes hardly feel it.
             let error = wanted.wrapping_sub(slope.wrapping_mul(stride)) as i64;
             slope = slope.wrapping_add_signed(error / stride as i64);

@@ -91,6 +91,8 @@ impl<const D: usize> Wheels<D> {
                 span,
             });
         }
+        all.rows.shrink_to_fit();
+        all.columns.shrink_to_fit();
         all
     }
 

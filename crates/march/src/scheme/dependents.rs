@@ -41,9 +41,15 @@ pub(crate) struct Quiver<const D: usize> {
 /// For each node, a superset of the ways in which it is read.
 pub(crate) struct Dependents<const D: usize> {
     nodes: usize,
+    /// A slab has the nodes that agree in all but this many low bits.
+    shift: u32,
+    slabs: Vec<Slab<D>>,
+}
+
+struct Slab<const D: usize> {
     /// Where each run's list lies in `quivers`. Equal lists are stored once, so they stay in the cache.
-    lists: Vec<[u32; 2]>,
-    quivers: Vec<Quiver<D>>,
+    lists: Box<[[u32; 2]]>,
+    quivers: Box<[Quiver<D>]>,
 }
 
 impl<const D: usize> Dependents<D> {
@@ -52,27 +58,20 @@ impl<const D: usize> Dependents<D> {
         let grid = &equations.domain.grid;
         // A slab is read only from near it, unless an axis is periodic. Thin slabs need little memory.
         let (runs, longest) = (grid.len().div_ceil(RUN), longest_stride(equations) as usize);
-        let length = PIECE.max(2 * longest) / RUN;
-        let slab = |first: usize| Self::of_runs(equations, sign, first..runs.min(first + length));
-        if runs <= length || grid.periodic().contains(&true) {
-            return Self::of_runs(equations, sign, 0..runs);
-        }
-        let join = |mut all: Self, later: Self| {
-            let count = all.quivers.len() as u32;
-            all.lists.extend(later.lists.iter().map(|list| list.map(|end| end + count)));
-            all.quivers.extend(later.quivers);
-            all
+        let least = if grid.periodic().contains(&true) { grid.len() } else { 2 * longest };
+        let shift = least.clamp(PIECE, grid.len().max(PIECE)).next_power_of_two().ilog2();
+        let length = (1 << shift) / RUN;
+        let slab = |first: usize| Self::slab(equations, sign, first..runs.min(first + length));
+        let slabs = if runs <= length {
+            vec![slab(0)]
+        } else {
+            (0..runs).into_par_iter().step_by(length).map(slab).collect()
         };
-        (0..runs)
-            .into_par_iter()
-            .step_by(length)
-            .map(slab)
-            .reduce_with(join)
-            .expect("a grid has a node")
+        Self { nodes: grid.len(), shift, slabs }
     }
 
     /// Sorts the arrows by counting.
-    fn of_runs(equations: &Equations<D>, sign: isize, runs: Range<usize>) -> Self {
+    fn slab(equations: &Equations<D>, sign: isize, runs: Range<usize>) -> Slab<D> {
         let mut found = Vec::new();
         let mut starts = vec![0; runs.len() + 1];
         for_each_arrow(equations, sign, &runs, |run, arrow| {
@@ -114,19 +113,30 @@ impl<const D: usize> Dependents<D> {
                 [start as u32, quivers.len() as u32]
             })
         });
-        Self { nodes: equations.domain.grid.len(), lists: lists.collect(), quivers }
+        Slab { lists: lists.collect(), quivers: quivers.into() }
+    }
+
+    /// The slab of a node, and the place of its run there.
+    #[inline(always)]
+    fn locate(&self, node: u32) -> (&Slab<D>, usize) {
+        (
+            &self.slabs[(node >> self.shift) as usize],
+            (node & ((1 << self.shift) - 1)) as usize / RUN,
+        )
     }
 
     #[inline]
     pub(crate) fn of(&self, node: u32) -> &[Quiver<D>] {
-        let [start, end] = self.lists[node as usize / RUN];
-        &self.quivers[start as usize..end as usize]
+        let (slab, run) = self.locate(node);
+        let [start, end] = slab.lists[run];
+        &slab.quivers[start as usize..end as usize]
     }
 
     /// Hints that the place of a node's list will soon be read.
     #[inline(always)]
     pub(crate) fn prefetch_place(&self, node: u32) {
-        prefetch(&self.lists, node as usize / RUN);
+        let (slab, run) = self.locate(node);
+        prefetch(&slab.lists, run);
     }
 
     /// Hints that a node's list will soon be read.
