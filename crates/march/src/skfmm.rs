@@ -16,7 +16,7 @@ use rustc_hash::FxHashMap;
 
 use crate::field::Reader;
 use crate::grid::Cell;
-use crate::memory::{map_pieces, share, zeroed};
+use crate::memory::{map_pieces, prefetch, share, zeroed};
 use crate::problem::Medium;
 use crate::scheme::Equations;
 use crate::sources::{NodeSet, Origin, Seed, Seeds};
@@ -178,6 +178,11 @@ impl<const D: usize> Recurrence<D> for Extension<'_, D> {
     #[inline(always)]
     fn is_known(&self, node: usize) -> bool {
         self.values[node].load(Relaxed) != 0
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, node: usize) {
+        prefetch(self.values, node);
     }
 
     #[inline(always)]

@@ -10,7 +10,7 @@ use std::array::from_fn;
 use rayon::prelude::*;
 
 use crate::grid::{Cell, cells_between};
-use crate::memory::PIECE;
+use crate::memory::{PIECE, prefetch};
 use crate::{Error, Grid};
 
 /// Tiles between two calls of the observer.
@@ -25,6 +25,9 @@ struct Tile<const D: usize> {
 /// Values that depend on those of other nodes, without a cycle.
 pub(crate) trait Recurrence<const D: usize>: Sync {
     fn is_known(&self, node: usize) -> bool;
+
+    /// Hints that four nodes from this one on, which may lie outside, will soon be settled.
+    fn prefetch(&self, node: usize);
 
     /// Makes a node's value known, or names a node that must be known first.
     fn settle(&self, node: usize, cell: Cell<D>) -> Result<(), usize>;
@@ -101,6 +104,14 @@ impl<const D: usize> Tile<D> {
             from_fn(|axis| if axis == D - 1 { 0 } else { (to[axis] - from[axis]).abs() }),
         ) {
             let mut cell: Cell<D> = from_fn(|axis| from[axis] + toward[axis] * row[axis]);
+            // The rows of a tile are too short for the processor to foresee the next.
+            let mut ahead = cell;
+            (ahead[0], ahead[D - 1]) = (cell[0] + 2 * toward[0], from[D - 1].min(to[D - 1]));
+            for along in (0..(to[D - 1] - from[D - 1]).abs() + 8).step_by(4) {
+                let node = (grid.stride(ahead) + along - 2) as usize;
+                prefetch(times, node);
+                values.prefetch(node);
+            }
             for _ in 0..=(to[D - 1] - from[D - 1]).abs() {
                 let (mut node, mut own_cell) = (grid.stride(cell) as usize, cell);
                 loop {

@@ -6,6 +6,7 @@ use causalmarch_stencil::{Ellipsoid, Factored, Profile};
 
 use super::Local;
 use super::convex::Convex;
+use crate::memory::prefetch;
 
 /// The profile of every node.
 pub(crate) enum Medium<const D: usize> {
@@ -66,13 +67,7 @@ impl<const D: usize> Medium<D> {
             Self::Isotropic { slowness, spacing } => {
                 slowness[node] * spacing.iter().copied().fold(spacing[0], f64::min)
             }
-            Self::Ellipsoids(ellipsoids) => {
-                let record = ellipsoids.record(node);
-                (1..D).fold(record[0], |least, axis| {
-                    let step = record[Ellipsoids::<D>::entry(axis, axis)];
-                    if step < least { step } else { least }
-                })
-            }
+            Self::Ellipsoids(ellipsoids) => ellipsoids.typical_step(node),
             Self::Convex(convex) => Self::shortest_axis_step(convex, node),
         }
     }
@@ -119,6 +114,23 @@ impl<const D: usize> Ellipsoids<D> {
     fn record(&self, node: usize) -> &[f64] {
         let width = Self::width(self.is_centred);
         &self.records[node * width..][..width]
+    }
+
+    /// Hints that the records of four nodes from this one on, which may lie outside, will soon be read.
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, node: usize) {
+        let width = Self::width(self.is_centred);
+        (0..4 * width).step_by(8).for_each(|place| {
+            prefetch(&self.records, node.wrapping_mul(width).wrapping_add(place))
+        });
+    }
+
+    /// The least diagonal entry of `R`.
+    #[inline(always)]
+    pub(crate) fn typical_step(&self, node: usize) -> f64 {
+        let record = &self.records[node * Self::width(self.is_centred)..][..Self::ONE_FORM];
+        let diagonal = (1..D).map(|axis| record[Self::entry(axis, axis)]);
+        diagonal.fold(record[0], |least, step| if step < least { step } else { least })
     }
 
     #[inline(always)]

@@ -16,14 +16,14 @@ use std::sync::atomic::{AtomicU32, AtomicU64};
 
 use self::shape::{Ball, Shape};
 use self::usual::Rays;
-use crate::Error;
 use crate::grid::{Cell, Place, place_of};
-use crate::memory::{map_ranges, share, zeroed};
+use crate::memory::{map_ranges, prefetch, share, zeroed};
 use crate::problem::{Local, Medium};
 use crate::scheme::Equations;
 use crate::sources::{NodeSet, Origin, Seed, Seeds};
 use crate::stop::Watch;
 use crate::sweep::{Recurrence, sweep};
+use crate::{Ellipsoid, Error};
 
 /// The times `T₀` that a point source would give if the medium were everywhere as at the source.
 struct Cone<S, const D: usize> {
@@ -69,7 +69,8 @@ pub(crate) fn refine<const D: usize>(
     let mut taus = zeroed(times.len());
     let run = match equations.domain.medium {
         Medium::Isotropic { .. } => run::<Ball<D>, D>,
-        _ => run::<Local<'_, D>, D>,
+        Medium::Ellipsoids(_) => run::<Ellipsoid<D>, D>,
+        Medium::Convex(_) => run::<Local<'_, D>, D>,
     };
     run(equations, sign, seeds, times, share(&mut taus), watch)?;
     Ok(taus)
@@ -140,6 +141,16 @@ impl<'a, S: Shape<'a, D>, const D: usize> Recurrence<D> for Pass<'a, S, D> {
     }
 
     #[inline(always)]
+    fn prefetch(&self, node: usize) {
+        prefetch(self.taus, node);
+        match &self.equations.domain.medium {
+            Medium::Isotropic { slowness, .. } => prefetch(slowness, node),
+            Medium::Ellipsoids(ellipsoids) => ellipsoids.prefetch(node),
+            Medium::Convex(_) => {}
+        }
+    }
+
+    #[inline(always)]
     fn settle(&self, node: usize, cell: Cell<D>) -> Result<(), usize> {
         self.publish(node, self.compute(node, cell)?);
         Ok(())
@@ -190,8 +201,8 @@ impl<'a, S: Shape<'a, D>, const D: usize> Pass<'a, S, D> {
 
     #[inline(always)]
     fn time(&self, Factored { tau, source }: Factored, cell: Cell<D>) -> f64 {
-        self.cone(source)
-            .map_or(tau, |cone| cone.start + tau * cone.profile.gauge(self.travel(cone, cell)))
+        let Some(cone) = self.cone(source) else { return tau };
+        cone.start + tau * cone.profile.gauge(self.travel(cone, cell))
     }
 
     #[inline]

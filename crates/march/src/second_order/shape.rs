@@ -2,6 +2,8 @@
 
 use std::array::from_fn;
 
+use causalmarch_stencil::{Ellipsoid, Factored};
+
 use crate::grid::dot;
 use crate::problem::{Local, Medium};
 
@@ -69,6 +71,48 @@ impl<const D: usize> Shape<'_, D> for Ball<D> {
     #[inline(always)]
     fn resembles(&self, _: &Self) -> bool {
         true
+    }
+}
+
+/// The same as for a [`Local`], without a test of its kind at every step.
+impl<const D: usize> Shape<'_, D> for Ellipsoid<D> {
+    const IS_ISOTROPIC: bool = false;
+
+    #[inline(always)]
+    fn at(medium: &Medium<D>, node: usize) -> Self {
+        let Medium::Ellipsoids(ellipsoids) = medium else {
+            unreachable!("the medium has ellipsoids")
+        };
+        ellipsoids.at(node)
+    }
+
+    #[inline(always)]
+    fn scale(medium: &Medium<D>, node: usize) -> f64 {
+        let Medium::Ellipsoids(ellipsoids) = medium else {
+            unreachable!("the medium has ellipsoids")
+        };
+        ellipsoids.typical_step(node)
+    }
+
+    #[inline(always)]
+    fn gauge(&self, step: [f64; D]) -> f64 {
+        let (whitened, toll) = self.whiten(step);
+        whitened.norm() + toll
+    }
+
+    #[inline(always)]
+    fn gradient(&self, step: [f64; D], _: f64) -> [f64; D] {
+        Local::Ellipsoid(*self).gradient(step)
+    }
+
+    #[inline(always)]
+    fn solve(&self, steps: [[f64; D]; D], rates: [f64; D], offsets: [f64; D]) -> f64 {
+        Local::Ellipsoid(*self).solve(steps, rates, offsets)
+    }
+
+    #[inline(always)]
+    fn resembles(&self, other: &Self) -> bool {
+        Local::Ellipsoid(*self).resembles(&Local::Ellipsoid(*other))
     }
 }
 

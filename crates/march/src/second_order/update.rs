@@ -21,7 +21,7 @@ use std::array::from_fn;
 
 use super::carry::Carry;
 use super::shape::Shape;
-use super::upwind::{Arm, Spot, Upwind};
+use super::upwind::{Arm, Spot, Upwind, widen};
 use super::{Factored, Pass};
 use crate::grid::{Cell, dot, shifted};
 
@@ -53,8 +53,7 @@ impl<const D: usize> Trial<D> {
         let (Self { time, bends, curvature, cost, is_whole }, mut least, mut most) =
             (*self, 0.0, 0.0);
         for bend in bends {
-            (least, most) =
-                (if bend < least { bend } else { least }, if bend > most { bend } else { most });
+            widen(&mut least, &mut most, bend);
         }
         let is_smooth = least
             >= (if curvature == 0.0 { COLLAPSE } else { BENDS[0] - curvature }) * cost
@@ -122,7 +121,7 @@ impl<'a, S: Shape<'a, D>, const D: usize, const IS_INNER: bool> Spot<'_, 'a, S, 
         let Some(upwind) = self.upwind() else { return pass.carry_by_scheme(node, cell) };
         let first = upwind.arms[0].nodes[0];
         let source = pass.known(first).ok_or(first)?.source;
-        let (mut carry, mut is_smooth) = (Carry::new(pass.first_order[node]), upwind.is_smooth);
+        let (mut carry, mut is_smooth) = (Carry::new(pass.first_order[node]), true);
         let mut lines = [Line { taus: [0.0; 3], length: 0, time: 0.0 }; D];
         for (line, arm) in lines.iter_mut().zip(&upwind.arms) {
             for count in 0..if S::IS_ISOTROPIC { 2 } else { 3 } {
@@ -140,6 +139,9 @@ impl<'a, S: Shape<'a, D>, const D: usize, const IS_INNER: bool> Spot<'_, 'a, S, 
                 }
                 (line.taus[count], line.length) = (value.tau, count + 1);
             }
+        }
+        for arm in &upwind.arms {
+            is_smooth &= self.is_smooth_along(arm);
         }
         let value = match if is_smooth { self.tau(&upwind, &lines, source, &carry) } else { None } {
             Some(tau) => Factored { tau, source },

@@ -14,6 +14,7 @@ pub(super) const CONTRAST: f64 = 1.25;
 /// One offset of the simplex, and the nodes along it.
 #[derive(Clone, Copy)]
 pub(super) struct Arm<const D: usize> {
+    link: u32,
     /// In the direction of travel.
     pub(super) step: [f64; D],
     /// From the node to its neighbour.
@@ -28,7 +29,6 @@ pub(super) struct Upwind<const D: usize> {
     pub(super) arms: [Arm<D>; D],
     /// The time of the first arm's step.
     pub(super) cost: f64,
-    pub(super) is_smooth: bool,
 }
 
 /// A reached node with no wall within reach. If `IS_INNER`, three times any offset stays in the grid.
@@ -75,11 +75,10 @@ impl<'a, S: Shape<'a, D>, const D: usize, const IS_INNER: bool> Spot<'_, 'a, S, 
                 (simplex, most) = (own, total);
             }
         }
-        let empty = Arm { step: [0.0; D], offset: [0; D], nodes: [0; 3], length: 0 };
-        let mut upwind = Upwind { arms: [empty; D], cost, is_smooth: true };
+        let empty = Arm { link: 0, step: [0.0; D], offset: [0; D], nodes: [0; 3], length: 0 };
+        let mut upwind = Upwind { arms: [empty; D], cost };
         for (arm, (link, gain)) in upwind.arms.iter_mut().zip(simplex) {
             *arm = self.arm(link, gain > least);
-            upwind.is_smooth &= self.is_smooth_along(link, arm);
         }
         Some(upwind)
     }
@@ -102,7 +101,7 @@ impl<'a, S: Shape<'a, D>, const D: usize, const IS_INNER: bool> Spot<'_, 'a, S, 
             self.pass.sign,
             self.pass.equations.stencils.links[link as usize].offset,
         );
-        let mut arm = Arm { step: self.step(link), offset, nodes: [0; 3], length: 0 };
+        let mut arm = Arm { link, step: self.step(link), offset, nodes: [0; 3], length: 0 };
         // Only long offsets need the third node.
         let most = if S::IS_ISOTROPIC || self.fan.reach == [1; D] { 2 } else { 3 };
         for count in 0..most {
@@ -119,31 +118,29 @@ impl<'a, S: Shape<'a, D>, const D: usize, const IS_INNER: bool> Spot<'_, 'a, S, 
 
     /// Whether the medium is much the same in the cells of a step, and a step before and after it.
     #[inline(always)]
-    fn is_smooth_along(&self, link: u32, arm: &Arm<D>) -> bool {
+    pub(super) fn is_smooth_along(&self, arm @ &Arm { link, .. }: &Arm<D>) -> bool {
         let (domain, cells) =
             (&self.pass.equations.domain, &self.pass.equations.stencils.links[link as usize].cells);
         let own = S::scale(&domain.medium, self.node);
         let (mut least, mut most) = (own, own);
-        let mut meet = |node: usize| {
-            let scale = S::scale(&domain.medium, node);
-            (least, most) = (
-                if scale < least { scale } else { least },
-                if scale > most { scale } else { most },
-            );
+        let (last, ahead) = (arm.length.saturating_sub(1), self.along(link, -1));
+        let ends = if arm.length > 0 {
+            [ahead, arm.nodes[0], arm.nodes[arm.length / 2], arm.nodes[last]]
+        } else {
+            [ahead; 4]
         };
-        meet(self.along(link, -1));
-        if arm.length > 0 {
-            meet(arm.nodes[0]);
-            meet(arm.nodes[arm.length / 2]);
-            meet(arm.nodes[arm.length - 1]);
-            for &(crossed, _) in &cells[1..cells.len() - 1] {
-                meet(
-                    domain
-                        .grid
-                        .node(shifted(self.cell, self.pass.sign, crossed))
-                        .unwrap_or(self.node),
-                );
-            }
+        for node in ends {
+            widen(&mut least, &mut most, S::scale(&domain.medium, node));
+        }
+        for &(crossed, _) in if arm.length > 0 { &cells[1..cells.len() - 1] } else { &[] } {
+            let node = match IS_INNER {
+                true => self.node.wrapping_add_signed(self.pass.sign * domain.grid.stride(crossed)),
+                false => domain
+                    .grid
+                    .node(shifted(self.cell, self.pass.sign, crossed))
+                    .unwrap_or(self.node),
+            };
+            widen(&mut least, &mut most, S::scale(&domain.medium, node));
         }
         most <= CONTRAST * own && own <= CONTRAST * least
     }
@@ -173,4 +170,11 @@ impl<'a, S: Shape<'a, D>, const D: usize, const IS_INNER: bool> Spot<'_, 'a, S, 
         );
         equations.domain.grid.node(cell).unwrap_or(self.node)
     }
+}
+
+/// Makes a range hold `value`, unless that is NaN.
+#[inline(always)]
+pub(super) fn widen(least: &mut f64, most: &mut f64, value: f64) {
+    (*least, *most) =
+        (if value < *least { value } else { *least }, if value > *most { value } else { *most });
 }

@@ -8,7 +8,7 @@ use std::array::from_fn;
 use super::carry::Carry;
 use super::shape::Shape;
 use super::update::Trial;
-use super::upwind::{CONTRAST, OVERHANG};
+use super::upwind::{CONTRAST, OVERHANG, widen};
 use super::{Factored, Pass};
 use crate::grid::{Cell, dot};
 use crate::problem::Medium;
@@ -107,10 +107,7 @@ impl<'a, S: Shape<'a, D>, const D: usize> Pass<'a, S, D> {
                 return None;
             }
             for other in [slowness[along(-1)], slowness[along(1)], slowness[along(2)]] {
-                (least, most) = (
-                    if other < least { other } else { least },
-                    if other > most { other } else { most },
-                );
+                widen(&mut least, &mut most, other);
             }
             *values = match (self.known(along(1)), self.known(along(2))) {
                 (Some(near), Some(far)) => [near, far],
