@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use unicode_normalization::UnicodeNormalization;
+
 use crate::json::{Document, Entry, Header, Odds, VERSION};
 use crate::spelling::{nearest, suggest};
 use crate::{Error, Graph, Witness};
@@ -224,11 +226,7 @@ impl Names {
     }
 }
 
-/// A name without what a slip of the hand changes: case, outer spaces, a full stop, full-width letters.
+/// A name without what a slip of the hand changes: case, outer spaces, a full stop, Unicode form.
 fn looks(name: &str) -> String {
-    let narrow = |letter| match letter {
-        '\u{ff01}'..='\u{ff5e}' => char::from((letter as u32 - 0xfee0) as u8),
-        _ => letter,
-    };
-    name.trim().trim_end_matches('.').chars().map(narrow).flat_map(char::to_lowercase).collect()
+    name.trim().trim_end_matches('.').nfkc().flat_map(char::to_lowercase).collect()
 }

@@ -129,6 +129,9 @@ fn only_a_near_key_is_suggested() {
 fn names_that_look_alike_must_be_listed() {
     use causalmarch_ossp::{FormatError, NamedGraph};
 
+    let accents = r#"{"target": "t", "actions": [{"from": "\u00e9", "cost": 1, "to": {"e\u0301": 0.5, "t": 0.5}}]}"#;
+    assert!(matches!(NamedGraph::from_json(accents), Err(FormatError::Alike(..))));
+
     for twin in ["A", " a ", "a.", "ａ"] {
         let body = r#""target": "t", "actions": [
             {"from": "a", "cost": 4, "to": {"t": 1}},
